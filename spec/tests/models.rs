@@ -1,0 +1,273 @@
+//! Each model on a worked example, and its pruning hints against its behaviour.
+
+use std::collections::HashSet;
+use std::num::NonZeroUsize;
+
+use linpoint_spec::Reply::{Count, Done, Flag, Item};
+use linpoint_spec::*;
+
+/// Runs the example, then tries its operations in every state that four of them can reach.
+fn check<M: Model>(start: M, example: &[(M::Op, M::Ret)]) {
+    let mut state = start.clone();
+    for (op, expected) in example {
+        assert_eq!(state.apply(op), *expected, "{op:?}");
+    }
+    let mut states = HashSet::from([start]);
+    for _ in 0..4 {
+        for before in states.clone() {
+            for (op, _) in example {
+                for outcome in 0..before.outcomes(op) {
+                    let mut after = before.clone();
+                    let ret = after.apply_outcome(op, outcome);
+                    let read_only = M::is_read_only(op, Some(&ret)) || M::is_read_only(op, None);
+                    assert!(!read_only || after == before, "{op:?} -> {ret:?} is no read");
+                    for (other, _) in
+                        example.iter().filter(|(other, _)| M::part(other) != M::part(op))
+                    {
+                        assert_eq!(before.clone().apply(other), after.clone().apply(other));
+                    }
+                    states.insert(after);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn register() {
+    use RegisterOp::*;
+    check(
+        Register::new(None),
+        &[
+            (Read, Item(None)),
+            (Cas(Some(1), Some(2)), Flag(false)),
+            (Write(Some(1)), Done),
+            (Cas(Some(1), Some(2)), Flag(true)),
+            (Cas(Some(2), Some(2)), Flag(true)),
+            (Read, Item(Some(2))),
+        ],
+    );
+}
+
+#[test]
+fn multi_register() {
+    use TxnStep::*;
+    check(
+        MultiRegister::new(Some(0)),
+        &[
+            (vec![Read('x'), Write('x', Some(1)), Read('x')], vec![Some(0), Some(1)]),
+            (vec![Read('y'), Read('x')], vec![Some(0), Some(1)]),
+            (
+                vec![Write('x', Some(0)), Write('y', None), Read('x'), Read('y')],
+                vec![Some(0), None],
+            ),
+        ],
+    );
+}
+
+#[test]
+fn mutex() {
+    use MutexOp::*;
+    use MutexReply::{Done, Impossible};
+    check(
+        Mutex::default(),
+        &[(Release, Impossible), (Acquire, Done), (Acquire, Impossible), (Release, Done)],
+    );
+}
+
+#[test]
+fn counter() {
+    use CounterOp::*;
+    check(Counter::default(), &[(Add(5), 0), (Add(-7), 5), (Add(0), -2), (Read, -2)]);
+}
+
+#[test]
+fn mcas_applies_all_rows_or_none() {
+    let rows = |rows: &[(usize, u8, u8)]| {
+        McasOp::Mcas(rows.iter().map(|&(word, old, new)| McasRow { word, old, new }).collect())
+    };
+    check(
+        Mcas::new(2),
+        &[
+            (rows(&[(0, 0, 1), (1, 9, 1)]), Flag(false)),
+            (McasOp::Read(0), Item(Some(0))),
+            (rows(&[(1, 0, 2), (0, 0, 1)]), Flag(true)),
+            (McasOp::Read(1), Item(Some(2))),
+            (rows(&[(1, 2, 0)]), Flag(true)),
+            (McasOp::Read(1), Item(Some(0))),
+        ],
+    );
+}
+
+#[test]
+fn stack() {
+    use StackOp::*;
+    check(
+        Stack::new(),
+        &[
+            (Pop, Item(None)),
+            (Push(1), Flag(true)),
+            (Push(2), Flag(true)),
+            (Peek, Item(Some(2))),
+            (Pop, Item(Some(2))),
+            (Pop, Item(Some(1))),
+            (Peek, Item(None)),
+        ],
+    );
+}
+
+#[test]
+fn bounded_queue() {
+    use QueueOp::*;
+    check(
+        Queue::new().bounded(2),
+        &[
+            (Dequeue, Item(None)),
+            (Enqueue(1), Flag(true)),
+            (Enqueue(2), Flag(true)),
+            (Enqueue(3), Flag(false)),
+            (Peek, Item(Some(1))),
+            (Dequeue, Item(Some(1))),
+            (Dequeue, Item(Some(2))),
+        ],
+    );
+}
+
+#[test]
+fn k_fifo_queue_offers_its_k_oldest() {
+    let mut queue = Queue::new().relaxed(NonZeroUsize::new(2).unwrap());
+    assert_eq!(queue.outcomes(&QueueOp::Dequeue), 1);
+    for value in 1..=3 {
+        queue.apply(&QueueOp::Enqueue(value));
+    }
+    let results: Vec<_> = (0..queue.outcomes(&QueueOp::Dequeue))
+        .map(|outcome| queue.clone().apply_outcome(&QueueOp::Dequeue, outcome))
+        .collect();
+    assert_eq!(results, [Item(Some(1)), Item(Some(2))]);
+}
+
+#[test]
+fn deque() {
+    use DequeOp::*;
+    check(
+        Deque::new(),
+        &[
+            (PushBack(1), Flag(true)),
+            (PushFront(2), Flag(true)),
+            (PushBack(3), Flag(true)),
+            (PeekFront, Item(Some(2))),
+            (PeekBack, Item(Some(3))),
+            (PopBack, Item(Some(3))),
+            (PopFront, Item(Some(2))),
+            (PopFront, Item(Some(1))),
+            (PopBack, Item(None)),
+        ],
+    );
+}
+
+#[test]
+fn priority_queue() {
+    use PriorityQueueOp::*;
+    check(
+        PriorityQueue::new().bounded(3),
+        &[
+            (Push(2), Flag(true)),
+            (Push(3), Flag(true)),
+            (Push(2), Flag(true)),
+            (Push(9), Flag(false)),
+            (Peek, Item(Some(3))),
+            (Pop, Item(Some(3))),
+            (Pop, Item(Some(2))),
+            (Pop, Item(Some(2))),
+            (Pop, Item(None)),
+        ],
+    );
+}
+
+#[test]
+fn set() {
+    use SetOp::*;
+    check(
+        Set::new(),
+        &[
+            (Insert(1), true),
+            (Insert(1), false),
+            (Contains(2), false),
+            (Contains(1), true),
+            (Remove(1), true),
+            (Remove(1), false),
+            (Insert(2), true),
+        ],
+    );
+}
+
+#[test]
+fn map() {
+    use MapOp::*;
+    check(
+        Map::new(),
+        &[
+            (Swap(1, 'a'), Item(None)),
+            (Insert(1, 'b'), Flag(false)),
+            (Replace(1, 'b', 'c'), Flag(false)),
+            (Replace(1, 'a', 'c'), Flag(true)),
+            (Get(1), Item(Some('c'))),
+            (Put(2, 'd'), Done),
+            (Take(2), Item(Some('d'))),
+            (Remove(2), Flag(false)),
+            (Remove(1), Flag(true)),
+            (Insert(1, 'e'), Flag(true)),
+        ],
+    );
+}
+
+#[test]
+fn kv() {
+    use KvOp::*;
+    let text = |text: &str| Item(Some(text.to_owned()));
+    check(
+        Kv::new(),
+        &[
+            (Get(1), text("")),
+            (Append(1, "a".into()), Done),
+            (Append(1, "b".into()), Done),
+            (Get(1), text("ab")),
+            (Put(1, "c".into()), Done),
+            (Get(1), text("c")),
+            (Get(2), text("")),
+            (Put(1, "".into()), Done),
+            (Get(1), text("")),
+        ],
+    );
+}
+
+#[test]
+fn vector() {
+    use VectorOp::*;
+    check(
+        Vector::new(),
+        &[
+            (Push('a'), Count(0)),
+            (InsertAt(2, 'x'), Flag(false)),
+            (InsertAt(1, 'b'), Flag(true)),
+            (InsertAt(0, 'c'), Flag(true)),
+            (Cwrite(1, 'b', 'x'), Flag(false)),
+            (Cwrite(1, 'a', 'd'), Flag(true)),
+            (EraseAt(3), Item(None)),
+            (EraseAt(0), Item(Some('c'))),
+            (At(0), Item(Some('d'))),
+            (At(2), Item(None)),
+            (Len, Count(2)),
+            (Pop, Item(Some('b'))),
+        ],
+    );
+}
+
+#[test]
+fn keyed_copies_are_independent() {
+    use StackOp::*;
+    check(
+        Keyed::new(Stack::new()),
+        &[(('a', Push(1)), Flag(true)), (('b', Pop), Item(None)), (('a', Pop), Item(Some(1)))],
+    );
+}
