@@ -1,0 +1,58 @@
+use std::time::{Duration, Instant};
+
+/// The time and memory that reading and deciding one history may use.
+#[derive(Clone, Copy, Debug)]
+pub struct Budget {
+    deadline: Option<Instant>,
+    bytes: usize,
+}
+
+/// The part of a [`Budget`] that ran out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum OutOf {
+    /// The deadline passed.
+    #[error("the time budget ran out")]
+    Time,
+    /// The work needs more memory.
+    #[error("the memory budget ran out")]
+    Memory,
+}
+
+impl Budget {
+    /// The memory of a default budget, in MiB.
+    pub const DEFAULT_MIB: usize = 2048;
+
+    /// The same budget, ending `timeout` from now.
+    pub fn with_timeout(self, timeout: Duration) -> Self {
+        Self { deadline: Instant::now().checked_add(timeout), ..self }
+    }
+
+    /// The same budget with this much memory.
+    pub fn with_bytes(self, bytes: usize) -> Self {
+        Self { bytes, ..self }
+    }
+
+    /// The memory that may be used.
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    /// Fails if the deadline has passed or `bytes_used` is too much.
+    pub fn check(&self, bytes_used: usize) -> Result<(), OutOf> {
+        if bytes_used > self.bytes {
+            Err(OutOf::Memory)
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(OutOf::Time)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// No deadline, so that results do not depend on the machine, and [`Budget::DEFAULT_MIB`].
+impl Default for Budget {
+    fn default() -> Self {
+        Self { deadline: None, bytes: Self::DEFAULT_MIB << 20 }
+    }
+}

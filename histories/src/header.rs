@@ -1,0 +1,194 @@
+use std::collections::BTreeMap;
+use std::fmt::{self, Display};
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Call, Params};
+
+/// The number of the newest history format, which is the one written.
+pub const FORMAT: u64 = 1;
+
+/// What a history file says about itself.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Header {
+    /// The model's name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub model: Option<String>,
+    /// The model's parameters.
+    #[serde(skip_serializing_if = "Params::is_empty")]
+    pub params: Params,
+    /// The condition to decide; linearizability if absent.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub consistency: Option<Consistency>,
+    /// A remark for people.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub note: Option<String>,
+    /// A [`Replay`], kept as JSON so that deciding a file never depends on it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) replay: Option<serde_json::Value>,
+}
+
+impl Header {
+    /// How to run the execution again, if the file says.
+    pub fn replay(&self) -> Option<Result<Replay, serde_json::Error>> {
+        self.replay.as_ref().map(Replay::deserialize)
+    }
+
+    /// Records how to run the execution again.
+    pub fn set_replay(&mut self, replay: &Replay) {
+        self.replay = Some(serde_json::to_value(replay).expect("a replay has only string keys"));
+    }
+}
+
+/// Which orders of a history's operations count as explaining it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Consistency {
+    /// An operation that returned before another's call comes first.
+    #[default]
+    Linearizable,
+    /// Only each thread's own order is kept.
+    Sequential,
+    /// Only the order across moments with no call in progress is kept.
+    Quiescent,
+}
+
+impl Consistency {
+    /// Every condition.
+    pub const ALL: &[Self] = &[Self::Linearizable, Self::Sequential, Self::Quiescent];
+
+    /// Its name in files and on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Linearizable => "linearizable",
+            Self::Sequential => "sequential",
+            Self::Quiescent => "quiescent",
+        }
+    }
+
+    /// The condition with that name, in any letter case.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|known| known.name().eq_ignore_ascii_case(name.trim()))
+    }
+}
+
+/// The adjective for a history that meets it.
+impl Display for Consistency {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Linearizable => "linearizable",
+            Self::Sequential => "sequentially consistent",
+            Self::Quiescent => "quiescently consistent",
+        })
+    }
+}
+
+/// What runs a scenario.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Engine {
+    /// Systematic search of the interleavings, under sequential consistency.
+    Shuttle,
+    /// Systematic search under a weak memory model.
+    Loom,
+    /// Real threads.
+    Stress,
+}
+
+impl Engine {
+    /// The engines that run containers.
+    pub const ALL: &[Self] = &[Self::Shuttle, Self::Loom, Self::Stress];
+
+    /// Its name in files and on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Shuttle => "shuttle",
+            Self::Loom => "loom",
+            Self::Stress => "stress",
+        }
+    }
+}
+
+impl Display for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// Everything needed to run an execution again.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Replay {
+    /// The subject's name.
+    pub subject: String,
+    /// The subject's settings.
+    #[serde(default)]
+    pub settings: BTreeMap<String, usize>,
+    /// The calls that were made.
+    pub scenario: SavedScenario,
+    /// What ran them.
+    pub engine: Engine,
+    /// The order of the steps. Real threads leave none.
+    #[serde(default)]
+    pub schedule: Option<Schedule>,
+}
+
+impl Replay {
+    /// A replay with default settings and no schedule.
+    pub fn new(subject: &str, scenario: SavedScenario, engine: Engine) -> Self {
+        let subject = subject.to_owned();
+        Self { subject, settings: BTreeMap::new(), scenario, engine, schedule: None }
+    }
+}
+
+/// A scenario as a file holds it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct SavedScenario {
+    /// Its name in reports.
+    pub name: String,
+    /// Calls made before the threads start.
+    pub setup: Vec<Call>,
+    /// Each thread's calls.
+    pub threads: Vec<Vec<Call>>,
+    /// Calls made after the threads end.
+    pub finally: Vec<Call>,
+}
+
+/// The steps of an execution, in order.
+pub type Schedule = Vec<Turn>;
+
+/// One step of a [`Schedule`]. Saved as the thread, or as `[thread, staleness]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(from = "SavedTurn", into = "SavedTurn")]
+pub struct Turn {
+    /// The thread that took the step.
+    pub thread: usize,
+    /// How many newer stores a weak-memory load did not see.
+    pub staleness: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+enum SavedTurn {
+    Fresh(usize),
+    Stale(usize, usize),
+}
+
+impl From<SavedTurn> for Turn {
+    fn from(saved: SavedTurn) -> Self {
+        match saved {
+            SavedTurn::Fresh(thread) => Self { thread, staleness: 0 },
+            SavedTurn::Stale(thread, staleness) => Self { thread, staleness },
+        }
+    }
+}
+
+impl From<Turn> for SavedTurn {
+    fn from(Turn { thread, staleness }: Turn) -> Self {
+        if staleness == 0 { Self::Fresh(thread) } else { Self::Stale(thread, staleness) }
+    }
+}

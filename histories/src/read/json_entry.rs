@@ -1,0 +1,266 @@
+//! One entry of format 1: the header or an operation.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::de::{self, Deserialize, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde_json::Value as Json;
+use smallvec::SmallVec;
+
+use super::builder::NamedCounts;
+use super::input::Brackets;
+use super::{Cause, MAX_NESTING};
+use crate::{Consistency, Datum, FORMAT, Header, Value};
+
+fn syntax(error: &serde_json::Error) -> Cause {
+    if error.is_eof() {
+        return Cause::CutOff;
+    }
+    let message = error.to_string();
+    let problem = message.rsplit_once(" at line ").map_or(&*message, |(problem, _)| problem);
+    Cause::Syntax(format!("{problem:.200} (column {})", error.column()))
+}
+
+/// The header, or `None` if the entry is an operation.
+pub(super) fn header(text: &str) -> Result<Option<Header>, Cause> {
+    Brackets::check(text)?;
+    let entry: BTreeMap<String, Json> =
+        serde_json::from_str(text.trim()).map_err(|error| syntax(&error))?;
+    let get = |key: &str| {
+        let any_case =
+            || entry.iter().find(|(name, _)| name.eq_ignore_ascii_case(key)).map(|(_, json)| json);
+        entry.get(key).or_else(any_case).filter(|json| !json.is_null())
+    };
+    if let Some(format) = get("linpoint") {
+        match format.as_u64().or_else(|| format.as_str()?.parse().ok()) {
+            Some(1..=FORMAT) => {}
+            Some(newer @ 1..) => return Err(Cause::NewerFormat(newer)),
+            _ => return Err(Cause::wrong_field("linpoint", "a format number such as 1", format)),
+        }
+    }
+    if get("op").is_some() || get("linpoint").or(get("model")).is_none() {
+        return Ok(None);
+    }
+    fn field<T>(
+        key: &'static str,
+        json: Option<&Json>,
+        expected: &'static str,
+        convert: impl Fn(&Json) -> Option<T>,
+    ) -> Result<Option<T>, Cause> {
+        json.map(|json| convert(json).ok_or_else(|| Cause::wrong_field(key, expected, json)))
+            .transpose()
+    }
+    let params = |json: &Json| Deserialize::deserialize(json).ok();
+    let consistency = |json: &Json| Consistency::named(json.as_str()?);
+    Ok(Some(Header {
+        model: field("model", get("model"), "a string", |json| json.as_str().map(str::to_owned))?,
+        params: field("params", get("params"), "an object of plain values", params)?
+            .unwrap_or_default(),
+        consistency: field(
+            "consistency",
+            get("consistency"),
+            "linearizable, sequential or quiescent",
+            consistency,
+        )?,
+        note: get("note").map(|note| note.as_str().map_or_else(|| note.to_string(), str::to_owned)),
+        replay: get("replay").cloned(),
+    }))
+}
+
+/// The keys of an operation, as read.
+#[derive(Default)]
+pub(super) struct Fields<'a> {
+    thread: Datum,
+    pub op: Option<Cow<'a, str>>,
+    pub args: SmallVec<[Datum; 3]>,
+    pub result: Datum,
+    call: Datum,
+    end: Datum,
+    pub seen: Option<NamedCounts>,
+    pub is_header: bool,
+    /// The key whose value is being read, for the message if that fails.
+    reading: Option<&'static str>,
+}
+
+impl<'a> Fields<'a> {
+    #[inline]
+    pub fn parse(&mut self, text: &'a str) -> Result<(), Cause> {
+        // A shorter entry cannot both open and close that many brackets.
+        if text.len() > 2 * MAX_NESTING {
+            Brackets::check(text)?;
+        }
+        let mut json = serde_json::Deserializer::from_str(text);
+        json.deserialize_map(&mut *self).and_then(|()| json.end()).map_err(|error| {
+            match (syntax(&error), self.reading) {
+                (Cause::Syntax(problem), Some(key)) => {
+                    Cause::Syntax(format!("in `{key}`: {problem}"))
+                }
+                (cause, _) => cause,
+            }
+        })
+    }
+
+    #[inline]
+    pub fn thread(&self) -> Result<Value, Cause> {
+        match &self.thread {
+            Datum::Null => Err(Cause::Missing("thread")),
+            Datum::Value(name) if name.as_bool().is_none() => Ok(name.clone()),
+            other => Err(Cause::wrong_field("thread", "an integer or a string", other)),
+        }
+    }
+
+    #[inline]
+    pub fn call(&self) -> Result<u64, Cause> {
+        stamp("call", &self.call)?.ok_or(Cause::Missing("call"))
+    }
+
+    #[inline]
+    pub fn end(&self) -> Result<Option<u64>, Cause> {
+        stamp("return", &self.end)
+    }
+}
+
+/// Digits in a string count too: that is how JavaScript keeps nanoseconds exact.
+#[inline]
+fn stamp(key: &'static str, datum: &Datum) -> Result<Option<u64>, Cause> {
+    if matches!(datum, Datum::Null) {
+        return Ok(None);
+    }
+    let stamp = datum.get().or_else(|| datum.get::<String>()?.parse().ok());
+    stamp.map(Some).ok_or_else(|| Cause::wrong_field(key, "a non-negative integer", datum))
+}
+
+#[derive(Clone, Copy)]
+enum Key {
+    Thread,
+    Op,
+    Args,
+    Result,
+    Call,
+    Return,
+    Seen,
+    Linpoint,
+}
+
+impl Key {
+    const NAMES: [&str; 8] =
+        ["thread", "op", "args", "result", "call", "return", "seen", "linpoint"];
+
+    #[inline]
+    fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "thread" => Self::Thread,
+            "op" => Self::Op,
+            "args" => Self::Args,
+            "result" => Self::Result,
+            "call" => Self::Call,
+            "return" => Self::Return,
+            "seen" => Self::Seen,
+            "linpoint" => Self::Linpoint,
+            _ => return None,
+        })
+    }
+}
+
+impl<'a> Visitor<'a> for &mut Fields<'a> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an operation in braces")
+    }
+
+    fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> Result<(), A::Error> {
+        // A key in another letter case counts unless the key itself is there too.
+        let (mut spelled_exactly, mut spelled_otherwise) = (0u8, 0u8);
+        while let Some(Word(name)) = map.next_key()? {
+            let (key, spelled) = match Key::named(&name) {
+                Some(key) => (Some(key), &mut spelled_exactly),
+                None => {
+                    let key = Key::named(&name.trim().to_ascii_lowercase());
+                    (
+                        key.filter(|&key| spelled_exactly & 1 << key as u8 == 0),
+                        &mut spelled_otherwise,
+                    )
+                }
+            };
+            let Some(key) = key else {
+                map.next_value::<IgnoredAny>()?;
+                continue;
+            };
+            self.reading = Some(Key::NAMES[key as usize]);
+            if *spelled & 1 << key as u8 != 0 {
+                return Err(de::Error::custom("the key stands twice"));
+            }
+            *spelled |= 1 << key as u8;
+            match key {
+                Key::Thread => self.thread = map.next_value()?,
+                Key::Op => self.op = Some(map.next_value::<Word>()?.0),
+                Key::Args => {
+                    self.args.clear();
+                    map.next_value_seed(ArgsInto(&mut self.args))?;
+                }
+                Key::Result => self.result = map.next_value()?,
+                Key::Call => self.call = map.next_value()?,
+                Key::Return => self.end = map.next_value()?,
+                Key::Seen => self.seen = map.next_value::<Option<Counts>>()?.map(Counts::named),
+                Key::Linpoint => self.is_header = map.next_value::<IgnoredAny>().map(|_| true)?,
+            }
+            self.reading = None;
+        }
+        Ok(())
+    }
+}
+
+/// A string that is borrowed from the entry unless it has escapes.
+#[derive(serde::Deserialize)]
+#[serde(transparent)]
+struct Word<'a>(#[serde(borrow)] Cow<'a, str>);
+
+#[derive(serde::Deserialize)]
+#[serde(untagged, expecting = "expected a list of counts, or an object of counts by thread")]
+enum Counts {
+    ByNumber(Vec<u32>),
+    ByName(BTreeMap<String, u32>),
+}
+
+impl Counts {
+    fn named(self) -> NamedCounts {
+        match self {
+            Self::ByNumber(counts) => (0u64..).map(Value::from).zip(counts).collect(),
+            Self::ByName(counts) => {
+                counts.into_iter().map(|(name, count)| (name.as_str().into(), count)).collect()
+            }
+        }
+    }
+}
+
+/// Reads `args` in place, since most operations have too few to be worth an allocation.
+struct ArgsInto<'a>(&'a mut SmallVec<[Datum; 3]>);
+
+impl<'de> de::DeserializeSeed<'de> for ArgsInto<'_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for ArgsInto<'_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a list such as [7]")
+    }
+
+    fn visit_unit<E: de::Error>(self) -> Result<(), E> {
+        Ok(())
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut args: A) -> Result<(), A::Error> {
+        while let Some(arg) = args.next_element()? {
+            self.0.push(arg);
+        }
+        Ok(())
+    }
+}

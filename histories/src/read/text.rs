@@ -1,0 +1,60 @@
+//! Bytes as people save them, turned into UTF-8 with line feeds.
+
+use std::io::{self, Cursor, Read};
+
+use encoding_rs::{UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use super::{Cause, ReadError};
+
+/// How much of the text decides its format.
+pub(super) const HEAD_BYTES: usize = 64 << 10;
+
+pub(super) type Text<'a> = Box<dyn Read + 'a>;
+
+/// The whole text, and a copy of its start.
+pub(super) fn decode<'a>(bytes: impl Read + 'a) -> Result<(Text<'a>, String), ReadError> {
+    let (mut bytes, start) = peek(Box::new(bytes), 4)?;
+    let utf16 = match start[..] {
+        [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] | [1..=255, 0, 0, 0] | [0, 0, 0, 1..=255] => {
+            return Err(Cause::NotText("UTF-32").in_file());
+        }
+        [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4] | [0x28, 0xb5, 0x2f, 0xfd] => {
+            return Err(Cause::NotText("compressed").in_file());
+        }
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => Some(UTF_16LE),
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => Some(UTF_16BE),
+        _ => None,
+    };
+    if utf16.is_some() {
+        bytes =
+            Box::new(DecodeReaderBytesBuilder::new().encoding(utf16).strip_bom(true).build(bytes));
+    }
+    let (mut text, mut head) = peek(bytes, HEAD_BYTES)?;
+    while head.starts_with("\u{feff}".as_bytes()) {
+        text.read_exact(&mut [0; 3])?;
+        head.drain(..3);
+    }
+    let mut head = String::from_utf8_lossy(&head).into_owned();
+    if !head.contains('\n') && head.trim_end().contains('\r') {
+        head = head.replace('\r', "\n");
+        text = Box::new(CarriageReturnsAsLineFeeds(text));
+    }
+    Ok((text, head))
+}
+
+fn peek(mut text: Text<'_>, count: usize) -> io::Result<(Text<'_>, Vec<u8>)> {
+    let mut head = Vec::new();
+    text.by_ref().take(count as u64).read_to_end(&mut head)?;
+    Ok((Box::new(Cursor::new(head.clone()).chain(text)), head))
+}
+
+struct CarriageReturnsAsLineFeeds<R>(R);
+
+impl<R: Read> Read for CarriageReturnsAsLineFeeds<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.read(buffer)?;
+        buffer[..count].iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+        Ok(count)
+    }
+}

@@ -1,0 +1,124 @@
+use std::fmt::{self, Display};
+
+use serde::Serialize;
+
+use crate::{Call, Datum};
+
+/// One execution, step by step, with names in place of addresses.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Trace {
+    /// The number of threads.
+    pub threads: usize,
+    /// Every call that began, each thread's in their order.
+    pub calls: Vec<TracedCall>,
+    /// The steps of the concurrent calls, in order. Real threads leave none.
+    pub steps: Vec<Step>,
+}
+
+impl Trace {
+    /// A trace of these calls and steps.
+    pub fn new(threads: usize, calls: Vec<TracedCall>, steps: Vec<Step>) -> Self {
+        Self { threads, calls, steps }
+    }
+}
+
+/// The part of a scenario that a call belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Phase {
+    /// Before the threads start.
+    Setup,
+    /// On one of the threads.
+    Concurrent,
+    /// After the threads end.
+    Final,
+}
+
+/// A call in a [`Trace`].
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct TracedCall {
+    /// When it was made.
+    pub phase: Phase,
+    /// The thread that made it.
+    pub thread: usize,
+    /// The operation.
+    pub call: Call,
+    /// Its result, if it returned.
+    pub result: Option<Datum>,
+}
+
+impl Display for TracedCall {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.result {
+            Some(result) => write!(f, "{}: {result}", self.call),
+            None => write!(f, "{}: (no return)", self.call),
+        }
+    }
+}
+
+/// Something that a thread did.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Step {
+    /// The thread. A subject's own helpers come after the scenario's threads.
+    pub thread: usize,
+    /// The call, as an index into [`Trace::calls`]. A helper makes none.
+    pub call: Option<usize>,
+    /// What happened.
+    pub action: Action,
+    /// The source file and line.
+    pub source: String,
+}
+
+/// What happened in a [`Step`]. Locations and values are named as a person would read them.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the fields' names say it all")]
+pub enum Action {
+    /// An atomic load. A stale one missed a newer store.
+    Load { location: String, value: String, stale: bool },
+    /// An atomic store.
+    Store { location: String, value: String },
+    /// A swap or a fetch-and-modify.
+    Update { location: String, old: String, new: String },
+    /// A compare-and-swap, with the value that made it fail, if any.
+    Cas { location: String, old: String, new: String, found: Option<String> },
+    /// A read or write of memory that is not atomic.
+    Plain { location: String, writes: bool },
+    /// A memory fence.
+    Fence,
+    /// The thread waits for another.
+    Wait,
+    /// A block of memory is allocated.
+    Allocate { block: String },
+    /// A block of memory is freed.
+    Free { block: String },
+    /// The subject's own remark, such as "helps thread 1".
+    Mark { text: String },
+}
+
+impl Display for Action {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Load { location, value, stale: false } => write!(f, "load {location}: {value}"),
+            Self::Load { location, value, .. } => write!(f, "load {location}: {value} (stale)"),
+            Self::Store { location, value } => write!(f, "store {location} = {value}"),
+            Self::Update { location, old, new } => write!(f, "update {location}: {old} -> {new}"),
+            Self::Cas { location, old, new, found } => {
+                write!(f, "cas {location} {old} -> {new}: ")?;
+                match found {
+                    Some(found) => write!(f, "fails on {found}"),
+                    None => f.write_str("ok"),
+                }
+            }
+            Self::Plain { location, writes: true } => write!(f, "write {location}"),
+            Self::Plain { location, .. } => write!(f, "read {location}"),
+            Self::Fence => f.write_str("fence"),
+            Self::Wait => f.write_str("wait"),
+            Self::Allocate { block } => write!(f, "allocate {block}"),
+            Self::Free { block } => write!(f, "free {block}"),
+            Self::Mark { text } => write!(f, "* {text}"),
+        }
+    }
+}

@@ -1,0 +1,189 @@
+use std::fmt::{self, Display, Write};
+use std::sync::Arc;
+
+use linpoint_spec::Element;
+
+/// A value in a history file: an integer of i64 or u64, a string or a boolean.
+///
+/// Integers are ordered by size and strings by bytes; booleans come first and strings last.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Value(Repr);
+
+/// Sixteen bytes, because a history may hold millions.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Repr {
+    Bool(bool),
+    Negative(i64),
+    Natural(u64),
+    Text(Arc<String>),
+}
+
+impl Value {
+    /// The value for an integer, if it fits i64 or u64.
+    pub fn from_integer(integer: i128) -> Option<Self> {
+        let natural = u64::try_from(integer).map(Self::from);
+        natural.or_else(|_| i64::try_from(integer).map(Self::from)).ok()
+    }
+
+    /// The integer, if it is one.
+    #[inline]
+    pub fn as_integer(&self) -> Option<i128> {
+        match self.0 {
+            Repr::Negative(integer) => Some(integer.into()),
+            Repr::Natural(integer) => Some(integer.into()),
+            _ => None,
+        }
+    }
+
+    /// The boolean, if it is one.
+    #[inline]
+    pub fn as_bool(&self) -> Option<bool> {
+        if let Repr::Bool(flag) = self.0 { Some(flag) } else { None }
+    }
+
+    /// The string, if it is one.
+    pub fn as_str(&self) -> Option<&str> {
+        if let Repr::Text(text) = &self.0 { Some(text) } else { None }
+    }
+}
+
+/// The integer 0.
+impl Default for Value {
+    fn default() -> Self {
+        Self(Repr::Natural(0))
+    }
+}
+
+impl From<u64> for Value {
+    #[inline]
+    fn from(integer: u64) -> Self {
+        Self(Repr::Natural(integer))
+    }
+}
+
+impl From<i64> for Value {
+    #[inline]
+    fn from(integer: i64) -> Self {
+        Self(u64::try_from(integer).map_or(Repr::Negative(integer), Repr::Natural))
+    }
+}
+
+impl From<bool> for Value {
+    #[inline]
+    fn from(flag: bool) -> Self {
+        Self(Repr::Bool(flag))
+    }
+}
+
+impl From<&str> for Value {
+    fn from(text: &str) -> Self {
+        Self(Repr::Text(Arc::new(text.to_owned())))
+    }
+}
+
+/// Strings are quoted, and their control characters escaped.
+impl Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Repr::Bool(flag) => write!(f, "{flag}"),
+            Repr::Negative(integer) => write!(f, "{integer}"),
+            Repr::Natural(integer) => write!(f, "{integer}"),
+            Repr::Text(text) => write!(f, "{text:?}"),
+        }
+    }
+}
+
+impl fmt::Debug for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Display::fmt(self, f)
+    }
+}
+
+/// Shows text from a file with its control characters escaped, so that it cannot drive a terminal.
+#[derive(Clone, Copy, Debug)]
+pub struct Printable<'a>(pub &'a str);
+
+impl Display for Printable<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|character| {
+            let reorders_text =
+                matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+            if character.is_control() || reorders_text {
+                write!(f, "{}", character.escape_default())
+            } else {
+                f.write_char(character)
+            }
+        })
+    }
+}
+
+/// A type whose values can stand in a history file.
+pub trait Scalar: Element {
+    /// What error messages call it, with its article.
+    const KIND: &'static str;
+
+    /// Converts a file's value, if it is of this type.
+    fn from_value(value: &Value) -> Option<Self>;
+
+    /// Converts to a file's value.
+    fn to_value(&self) -> Value;
+}
+
+impl Scalar for Value {
+    const KIND: &'static str = "an integer, a string or a boolean";
+
+    #[inline]
+    fn from_value(value: &Value) -> Option<Self> {
+        Some(value.clone())
+    }
+
+    #[inline]
+    fn to_value(&self) -> Value {
+        self.clone()
+    }
+}
+
+impl Scalar for bool {
+    const KIND: &'static str = "true or false";
+
+    fn from_value(value: &Value) -> Option<Self> {
+        value.as_bool()
+    }
+
+    fn to_value(&self) -> Value {
+        Value::from(*self)
+    }
+}
+
+impl Scalar for String {
+    const KIND: &'static str = "a string";
+
+    fn from_value(value: &Value) -> Option<Self> {
+        value.as_str().map(str::to_owned)
+    }
+
+    fn to_value(&self) -> Value {
+        Value::from(self.as_str())
+    }
+}
+
+macro_rules! integer_scalars {
+    ($kind:literal, $wide:ty: $($narrow:ty),*) => {$(
+        impl Scalar for $narrow {
+            const KIND: &'static str = $kind;
+
+            #[inline]
+            fn from_value(value: &Value) -> Option<Self> {
+                value.as_integer()?.try_into().ok()
+            }
+
+            #[inline]
+            fn to_value(&self) -> Value {
+                Value::from(*self as $wide)
+            }
+        }
+    )*};
+}
+
+integer_scalars!("a non-negative integer", u64: u8, u16, u32, u64, usize);
+integer_scalars!("an integer", i64: i8, i16, i32, i64, isize);
