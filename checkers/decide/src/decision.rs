@@ -1,0 +1,102 @@
+use std::fmt::{self, Display};
+
+use linpoint_history::OutOf;
+
+/// The answer to "does it behave like its model?"
+///
+/// Verdicts are ordered by precedence: over several items, the greatest one stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Verdict {
+    /// It does, in everything that was covered.
+    Holds,
+    /// A budget ran out. This is never a pass.
+    Unknown,
+    /// It does not.
+    Violated,
+}
+
+impl Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Holds => "holds",
+            Self::Unknown => "unknown",
+            Self::Violated => "violated",
+        })
+    }
+}
+
+/// The method that decided a history.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// The general search.
+    Search,
+    /// stateright's tester.
+    Stateright,
+}
+
+impl Display for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Search => "search",
+            Self::Stateright => "stateright",
+        })
+    }
+}
+
+/// One operation in a legal order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Linearized {
+    /// Its index in the history.
+    pub index: usize,
+    /// Which of its legal outcomes it had: 0 for a deterministic model.
+    pub outcome: usize,
+}
+
+/// Why there is no verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Undecided {
+    /// A budget ran out.
+    #[error(transparent)]
+    Budget(#[from] OutOf),
+    /// The search found an order that the plain check refuses.
+    #[error("the order found is not legal, so the model's `part` or `is_read_only` is wrong")]
+    Unconfirmed,
+    /// stateright's tester cannot be asked about this history.
+    #[error("stateright's tester cannot take this history: {0}")]
+    BeyondStateright(&'static str),
+}
+
+/// A verdict with its evidence.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Finding {
+    /// The history is consistent. The general search gives a legal order, which
+    /// [`confirms`](crate::confirms) accepts.
+    Holds(Option<Vec<Linearized>>),
+    /// The operations at these indices cannot be put in a legal order.
+    Violated(Vec<usize>),
+    /// There is no verdict.
+    Unknown(Undecided),
+}
+
+/// What was found about a history, and how.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Decision {
+    /// The verdict with its evidence.
+    pub finding: Finding,
+    /// The method that reached it.
+    pub algorithm: Algorithm,
+}
+
+impl Decision {
+    /// The verdict alone.
+    pub fn verdict(&self) -> Verdict {
+        match self.finding {
+            Finding::Holds(_) => Verdict::Holds,
+            Finding::Violated(_) => Verdict::Violated,
+            Finding::Unknown(_) => Verdict::Unknown,
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! Decides whether a history is consistent with a sequential model.
+//!
+//! ```
+//! use linpoint_decide::{Decider, Verdict};
+//! use linpoint_history::{History, Operation};
+//! use linpoint_spec::{Queue, QueueOp, Reply};
+//!
+//! // Thread 0: |-- enqueue(7) --|
+//! // Thread 1:                     |-- dequeue: nothing --|
+//! let history = History::new(vec![
+//!     Operation { thread: 0, line: 1, op: QueueOp::Enqueue(7), call: 0, returned: Some((1, Reply::Flag(true))) },
+//!     Operation { thread: 1, line: 2, op: QueueOp::Dequeue, call: 2, returned: Some((3, Reply::Item(None))) },
+//! ])?;
+//! let decision = Decider::default().search(&Queue::new(), &history);
+//! assert_eq!(decision.verdict(), Verdict::Violated);
+//! # Ok::<(), linpoint_history::InvalidHistory>(())
+//! ```
+
+mod confirm;
+mod decider;
+mod decision;
+mod quiescence;
+mod search;
+mod second_opinion;
+
+pub use confirm::confirms;
+pub use decider::Decider;
+pub use decision::{Algorithm, Decision, Finding, Linearized, Undecided, Verdict};

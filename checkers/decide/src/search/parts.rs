@@ -1,0 +1,119 @@
+//! Splits a history by key, and searches the parts side by side.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use linpoint_history::{Budget, History, OutOf};
+use linpoint_spec::Model;
+use rayon::prelude::*;
+
+use super::order::Order;
+use super::walk::{Ending, Walk};
+use crate::{Finding, Linearized};
+
+const STEPS_BETWEEN_BUDGET_CHECKS: usize = 128;
+/// Shorter histories are not worth waking other threads for.
+const PARALLEL_FROM: usize = 256;
+
+pub(super) fn whole<M: Model>(history: &History<M>) -> Vec<Vec<u32>> {
+    vec![(0..history.len() as u32).collect()]
+}
+
+/// Linearizability is local: a history holds exactly if each independent part does.
+pub(crate) fn split<M: Model>(history: &History<M>) -> Vec<Vec<u32>> {
+    let parts = history
+        .operations()
+        .iter()
+        .zip(0..)
+        .map(|(operation, index)| Some((M::part(&operation.op)?, index)));
+    let Some(mut parts) = parts.collect::<Option<Vec<_>>>() else { return whole(history) };
+    parts.sort_unstable();
+    let indices = |part: &[(_, u32)]| part.iter().map(|&(_, index)| index).collect::<Vec<_>>();
+    let mut parts: Vec<_> = parts.chunk_by(|a, b| a.0 == b.0).map(indices).collect();
+    parts.sort_unstable_by_key(|part| part[0]);
+    parts
+}
+
+enum Progress<'a, M: Model> {
+    Waiting,
+    Paused { walk: Box<Walk<'a, M>>, bytes: usize },
+    Ended(Ending),
+    GaveUp(OutOf),
+}
+
+/// Searches in rounds of growing length, so that a hard part cannot hide an easy violation, and
+/// the part that is reported does not depend on timing.
+pub(super) fn search<'a, M: Model>(
+    model: &M,
+    history: &'a History<M>,
+    parts: &[Vec<u32>],
+    order_of: impl Fn(&[u32]) -> Order + Sync,
+    budget: &Budget,
+) -> Finding {
+    let bytes_in_use = AtomicUsize::new(size_of_val(history.operations()));
+    let mut progress: Vec<_> = parts.iter().map(|_| Progress::Waiting).collect();
+    let mut steps_per_operation = 16usize;
+    loop {
+        let resume = |(part, progress): (&Vec<u32>, &mut Progress<'a, M>)| {
+            if let Progress::Waiting = progress {
+                let walk = Box::new(Walk::new(model, history.operations(), order_of(part)));
+                *progress = Progress::Paused { walk, bytes: 0 };
+            }
+            progress.resume(steps_per_operation.saturating_mul(part.len()), budget, &bytes_in_use);
+        };
+        if parts.len() > 1 && history.len() >= PARALLEL_FROM {
+            parts.par_iter().zip(&mut progress).for_each(resume);
+        } else {
+            parts.iter().zip(&mut progress).for_each(resume);
+        }
+        if let Some(part) =
+            progress.iter().position(|part| matches!(part, Progress::Ended(Ending::NoLegalOrder)))
+        {
+            return Finding::Violated(parts[part].iter().map(|&index| index as usize).collect());
+        }
+        if !progress.iter().any(|part| matches!(part, Progress::Paused { .. })) {
+            return merge(history, progress);
+        }
+        steps_per_operation = steps_per_operation.saturating_mul(2);
+    }
+}
+
+impl<M: Model> Progress<'_, M> {
+    fn resume(&mut self, steps: usize, budget: &Budget, bytes_in_use: &AtomicUsize) {
+        let Self::Paused { walk, bytes } = self else { return };
+        for _ in 0..=steps / STEPS_BETWEEN_BUDGET_CHECKS {
+            let ended = match walk.run(STEPS_BETWEEN_BUDGET_CHECKS) {
+                Some(ending) => Some(Self::Ended(ending)),
+                None => {
+                    let before = std::mem::replace(bytes, walk.bytes());
+                    let growth = bytes.wrapping_sub(before);
+                    let in_use = bytes_in_use.fetch_add(growth, Relaxed).wrapping_add(growth);
+                    budget.check(in_use).err().map(Self::GaveUp)
+                }
+            };
+            if let Some(ended) = ended {
+                bytes_in_use.fetch_sub(*bytes, Relaxed);
+                *self = ended;
+                return;
+            }
+        }
+    }
+}
+
+/// Interleaves the parts' orders by the earliest moment at which each operation can take effect.
+fn merge<M: Model>(history: &History<M>, parts: Vec<Progress<'_, M>>) -> Finding {
+    let mut timed: Vec<(u64, Linearized)> = Vec::with_capacity(history.len());
+    for part in parts {
+        match part {
+            Progress::Ended(Ending::Legal(order)) => {
+                timed.extend(order.into_iter().scan(0, |moment, step| {
+                    *moment = history.operations()[step.index].call.max(*moment);
+                    Some((*moment, step))
+                }))
+            }
+            Progress::GaveUp(out_of) => return Finding::Unknown(out_of.into()),
+            _ => unreachable!("every part has ended, and none in a violation"),
+        }
+    }
+    timed.sort_by_key(|&(moment, _)| moment);
+    Finding::Holds(Some(timed.into_iter().map(|(_, step)| step).collect()))
+}

@@ -1,0 +1,6 @@
+//! The deciders against each other, against plain enumeration, and on worked examples.
+
+mod examples;
+mod oracle;
+mod random;
+mod search;
