@@ -1,0 +1,274 @@
+//! A container's shared tables, and each thread's place in them.
+
+use std::cell::UnsafeCell;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+
+use crossbeam_utils::CachePadded;
+
+use super::hazard::Garbage;
+use super::pool::Pool;
+use super::record::Change;
+use super::{Atomic, Contended, Link, Settled};
+use crate::{AtomicWord, Error, Name, Platform, Settings};
+
+/// The most threads that one container can be made for.
+pub const MAX_THREADS: usize = 1024;
+
+/// A concurrent structure whose operations the framework can complete on any thread.
+///
+/// # Safety
+///
+/// Words that [`Thread::read`] or [`Link::propose`] are given hold only even values of the
+/// algorithm's own, are used with this domain alone, and are changed only from a value that was
+/// read from them, by compare-and-swap. A word that is proposed with more to follow stays allocated
+/// until the record is dropped. Chains take their words in one global order.
+pub unsafe trait Algorithm: Send + Sync + Sized {
+    /// What it runs on.
+    type Platform: Platform;
+    /// An operation with its arguments, as any thread can perform it.
+    type Op: Send + Sync;
+
+    /// How many hazard pointers a thread needs for the algorithm's own blocks.
+    const HAZARDS: usize = 0;
+    /// The longest chain of descriptors that an operation needs: 0, 1, or any greater number for
+    /// "several". With 0 there are no records, and only reclamation is used.
+    const WORDS: usize = 1;
+    /// Whether operations are announced. If not, the algorithm is lock-free at best.
+    const ANNOUNCES: bool = Self::WORDS > 0;
+
+    /// Makes one attempt to settle the operation's next link, by [`Link::propose`] or
+    /// [`Link::answer`]. Several threads may do so at once, and late.
+    ///
+    /// It must take a bounded number of steps, and fail only if another thread got in its way.
+    fn attempt<'a>(
+        &self,
+        thread: &mut Thread<'_, Self>,
+        op: &Self::Op,
+        link: Link<'a, Self>,
+    ) -> Result<Settled<'a>, Contended>;
+
+    /// The value that a word gets when its operation succeeds. It may depend on the next change in
+    /// the chain, which was not known when this one was proposed.
+    #[inline]
+    fn committed(_op: &Self::Op, change: &Change, _next: Option<&Change>) -> usize {
+        change.new
+    }
+}
+
+/// One thread's shared words, and the state that only the holder of its handle touches.
+pub(super) struct Seat<A: Algorithm> {
+    taken: Atomic<A>,
+    pub announcement: CachePadded<Atomic<A>>,
+    /// Spare descriptors that this thread offers to the others.
+    pub offer: Atomic<A>,
+    local: CachePadded<UnsafeCell<Local<A>>>,
+}
+
+pub(super) struct Local<A: Algorithm> {
+    pub garbage: Garbage,
+    pub pool: Pool<A::Platform>,
+    pub operations_until_help: usize,
+    pub last_helped: usize,
+    /// Whether the thread's announcement slot is filled.
+    pub announced: bool,
+}
+
+pub(super) struct Shared<A: Algorithm> {
+    pub algorithm: A,
+    pub settings: Settings,
+    pub seats: Box<[Seat<A>]>,
+    /// Each thread's hazard pointers: the algorithm's, then one for each depth of helping.
+    pub hazards: Box<[CachePadded<Atomic<A>>]>,
+    pub hazards_each: usize,
+}
+
+// SAFETY: a `Local` is reached only through the one handle that took its seat, and what it points
+// to are records, whose operations are `Send`, and blocks that `retire` requires to be `Send`.
+unsafe impl<A: Algorithm> Sync for Shared<A> {}
+// SAFETY: as for `Sync`.
+unsafe impl<A: Algorithm> Send for Shared<A> {}
+
+/// An algorithm together with the tables of the threads that work on it.
+///
+/// Each container has a domain of its own, and a handle keeps its domain alive. So a handle cannot
+/// be used with another domain, and no announced operation can outlive its container.
+pub struct Domain<A: Algorithm>(Arc<Shared<A>>);
+
+impl<A: Algorithm> Domain<A> {
+    /// A domain for at most `threads` handles at a time.
+    pub fn new(algorithm: A, threads: usize, settings: Settings) -> Result<Self, Error> {
+        Error::check_range("threads", threads, 1, MAX_THREADS)?;
+        settings.check()?;
+        // A live chain of helped operations has one for each other thread; one more is looked at.
+        let depths = match A::WORDS {
+            0 => 0,
+            1 => 2,
+            _ => threads.max(2),
+        };
+        let hazards_each = A::HAZARDS + depths;
+        let word = |label, index| A::Platform::atomic(0, Name::new(label).at(index));
+        let seat = |thread| Seat {
+            taken: word("seat", thread),
+            announcement: word("announcement", thread).into(),
+            offer: word("offer", thread),
+            local: CachePadded::new(UnsafeCell::new(Local {
+                garbage: Garbage::new(settings.scan_threshold),
+                pool: Pool::new(),
+                operations_until_help: settings.help_delay,
+                last_helped: thread,
+                announced: false,
+            })),
+        };
+        let seats = (0..threads).map(seat).collect();
+        let hazards = (0..threads * hazards_each).map(|slot| word("hazard", slot).into()).collect();
+        Ok(Self(Arc::new(Shared { algorithm, settings, seats, hazards, hazards_each })))
+    }
+
+    /// Takes the first free handle. Dropping it makes it free again.
+    pub fn handle(&self) -> Result<Handle<A>, Error> {
+        let seats = &self.0.seats;
+        // Acquire pairs with the Release in the drop of the seat's last handle.
+        let id = seats
+            .iter()
+            .position(|seat| seat.taken.compare_exchange(0, 1, Acquire, Relaxed).is_ok());
+        let id = id.ok_or(Error::TooManyThreads { threads: seats.len() })?;
+        Ok(Handle { shared: Arc::clone(&self.0), id })
+    }
+
+    /// The algorithm's shared state.
+    pub fn algorithm(&self) -> &A {
+        &self.0.algorithm
+    }
+}
+
+impl<A: Algorithm> Clone for Domain<A> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}
+
+impl<A: Algorithm> Drop for Shared<A> {
+    fn drop(&mut self) {
+        for seat in &mut self.seats {
+            let local = seat.local.get_mut();
+            // SAFETY: no handle is left, so no thread watches anything.
+            unsafe {
+                local.garbage.free_all::<A>(&mut local.pool);
+                // Relaxed: the drop of the last `Arc` follows every other access.
+                local.pool.free_all(seat.offer.load(Relaxed));
+            }
+        }
+    }
+}
+
+/// One thread's right to work in a [`Domain`].
+pub struct Handle<A: Algorithm> {
+    shared: Arc<Shared<A>>,
+    id: usize,
+}
+
+impl<A: Algorithm> Handle<A> {
+    /// Runs one operation: first helps another thread's if it is time to, and afterwards lets go
+    /// of every hazard pointer and frees what can be freed.
+    #[inline]
+    pub fn operate<R>(&mut self, operation: impl FnOnce(&A, &mut Thread<'_, A>) -> R) -> R {
+        let shared = &*self.shared;
+        // SAFETY: only this handle has the seat, and it is borrowed mutably.
+        let local = unsafe { &mut *shared.seats[self.id].local.get() };
+        let hazards = &shared.hazards[self.id * shared.hazards_each..][..shared.hazards_each];
+        let mut thread = Thread {
+            shared,
+            local,
+            hazards,
+            id: self.id,
+            held: 0,
+            depth: 0,
+            effort: Effort::default(),
+        };
+        if A::ANNOUNCES {
+            thread.help_if_due();
+        }
+        thread.effort = Effort::own(&shared.settings, self.id, A::ANNOUNCES);
+        let result = operation(&shared.algorithm, &mut thread);
+        thread.release_hazards();
+        thread.reclaim_if_due();
+        result
+    }
+
+    /// The algorithm's shared state.
+    #[inline]
+    pub fn algorithm(&self) -> &A {
+        &self.shared.algorithm
+    }
+
+    /// How many blocks this thread has retired that are not yet freed.
+    pub fn unreclaimed(&self) -> usize {
+        // SAFETY: only this handle has the seat, and `operate` cannot run while it is borrowed.
+        unsafe { &*self.shared.seats[self.id].local.get() }.garbage.len()
+    }
+}
+
+impl<A: Algorithm> Drop for Handle<A> {
+    fn drop(&mut self) {
+        // Release pairs with the Acquire in `Domain::handle`, and hands over the seat's `Local`.
+        self.shared.seats[self.id].taken.store(0, Release);
+    }
+}
+
+/// How long a thread goes on with the operation that it set out to complete.
+#[derive(Default)]
+pub(super) struct Effort {
+    /// `None` once the operation is announced, since then it must be completed.
+    pub attempts_left: Option<usize>,
+    /// The address of the link that the operation waits at, or 0 if it has no record yet.
+    pub control_word: usize,
+    /// Whether the thread is on its way back to that operation from helping others.
+    pub unwinding: bool,
+}
+
+impl Effort {
+    #[inline]
+    fn own(settings: &Settings, thread: usize, announces: bool) -> Self {
+        let attempts = if settings.slow_thread == Some(thread) { 0 } else { settings.retry_limit };
+        Self { attempts_left: announces.then_some(attempts), ..Self::default() }
+    }
+}
+
+/// A thread in the middle of one operation.
+pub struct Thread<'a, A: Algorithm> {
+    pub(super) shared: &'a Shared<A>,
+    pub(super) local: &'a mut Local<A>,
+    pub(super) hazards: &'a [CachePadded<Atomic<A>>],
+    pub(super) id: usize,
+    /// A bit for each of the algorithm's hazard pointers that is set.
+    pub(super) held: u32,
+    /// How many records it watches.
+    pub(super) depth: usize,
+    pub(super) effort: Effort,
+}
+
+impl<A: Algorithm> Thread<'_, A> {
+    /// The thread's number in its domain.
+    #[inline]
+    pub fn id(&self) -> usize {
+        self.id
+    }
+
+    /// The domain's settings.
+    #[inline]
+    pub fn settings(&self) -> &Settings {
+        &self.shared.settings
+    }
+}
+
+/// Matters only when a user's code panics. The record in hand is leaked, which is safe.
+impl<A: Algorithm> Drop for Thread<'_, A> {
+    #[inline]
+    fn drop(&mut self) {
+        if self.local.announced {
+            self.withdraw();
+        }
+        self.release_hazards();
+    }
+}

@@ -1,0 +1,290 @@
+//! The association model, and helping the operations that are in the way (§5.3.1 and §5.3.2).
+
+use std::marker::PhantomData;
+use std::ptr;
+use std::sync::atomic::Ordering::{Release, SeqCst};
+
+use super::record::{Body, Chain, Content, Descriptor, DescriptorBlock, OPEN, Record};
+use super::{Algorithm, Atomic, Block, Change, DESCRIPTOR_TAG, Ending, Thread};
+use crate::{AtomicWord, Event, Platform};
+
+/// Another thread got in the way, and the attempt must be made again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Contended;
+
+/// The open link of an operation, which an attempt tries to settle.
+pub struct Link<'a, A: Algorithm> {
+    record: Block<Record<A>, A::Platform>,
+    link: &'a Atomic<A>,
+    previous: Option<Change>,
+    /// Invariant, so that a [`Settled`] can only come from this very link.
+    brand: PhantomData<fn(&'a ()) -> &'a ()>,
+}
+
+/// Proof that a link is settled, by this thread or by another.
+pub struct Settled<'a> {
+    content: usize,
+    ours: bool,
+    brand: PhantomData<fn(&'a ()) -> &'a ()>,
+}
+
+impl Settled<'_> {
+    /// Whether this thread's proposal or answer is the one that counts. If not, the thread still
+    /// owns whatever it allocated for it.
+    #[inline]
+    pub fn is_ours(&self) -> bool {
+        self.ours
+    }
+}
+
+/// Tries to settle `link` with `content`, and gives what it holds afterwards.
+#[inline]
+#[track_caller]
+fn settle(link: &impl AtomicWord, content: usize) -> (usize, bool) {
+    match link.compare_exchange(OPEN, content, SeqCst, SeqCst) {
+        Ok(_) => (content, true),
+        Err(winner) => (winner, false),
+    }
+}
+
+impl<'a, A: Algorithm> Link<'a, A> {
+    /// The change before this link, or `None` at the start of the chain.
+    #[inline]
+    pub fn previous(&self) -> Option<Change> {
+        self.previous
+    }
+
+    /// Ends the operation without effect, unless the link is already settled.
+    ///
+    /// The operation takes its place in the order at the read that justified the answer: the link
+    /// was still open afterwards, so the operation was in progress then.
+    ///
+    /// # Panics
+    ///
+    /// If `answer` is odd.
+    #[inline]
+    #[track_caller]
+    pub fn answer(self, thread: &Thread<'_, A>, answer: usize) -> Settled<'a> {
+        assert!(answer & DESCRIPTOR_TAG == 0, "an answer is even");
+        let (content, ours) = settle(self.link, answer);
+        if ours {
+            thread.note_completion(self.record);
+        }
+        Settled { content, ours, brand: PhantomData }
+    }
+
+    /// Places a descriptor for `change` in `word`, and tries to associate it with the operation.
+    /// Fails if the word no longer holds the change's old value.
+    #[inline]
+    #[track_caller]
+    pub fn propose(
+        self,
+        thread: &mut Thread<'_, A>,
+        word: &Atomic<A>,
+        change: Change,
+    ) -> Result<Settled<'a>, Contended> {
+        let body = Body { record: self.record.word(), link: self.link, word, change };
+        let descriptor =
+            thread.local.pool.take(body, thread.shared.seats.iter().map(|seat| &seat.offer));
+        let placed = descriptor.word() | DESCRIPTOR_TAG;
+        if !word.cas(change.old, placed) {
+            thread.local.pool.put_back(descriptor);
+            return Err(Contended);
+        }
+        let (content, first) = settle(self.link, placed);
+        let ours = content == placed;
+        if !ours {
+            A::Platform::note(Event::AssociationLost);
+            word.cas(placed, change.old);
+            thread.local.pool.release(descriptor);
+        } else if change.last {
+            if first {
+                thread.note_completion(self.record);
+            }
+            word.cas(placed, A::committed(&self.record.op, &change, None));
+        }
+        Ok(Settled { content, ours, brand: PhantomData })
+    }
+}
+
+/// One reference to a descriptor.
+struct Counted<'a, P: Platform>(&'a P::Atomic);
+
+impl<P: Platform> Drop for Counted<'_, P> {
+    fn drop(&mut self) {
+        // Release pairs with the pool's load: our reads of the descriptor come before its reuse.
+        self.0.fetch_sub(1, Release);
+    }
+}
+
+impl<A: Algorithm> Thread<'_, A> {
+    /// Reads a word. If a descriptor is in it, completes that operation, takes the descriptor out,
+    /// and fails, so that the caller starts its attempt again.
+    #[inline]
+    #[track_caller]
+    pub fn read(&mut self, word: &Atomic<A>) -> Result<usize, Contended> {
+        let seen = word.load(SeqCst);
+        if seen & DESCRIPTOR_TAG == 0 {
+            return Ok(seen);
+        }
+        self.clear(word, seen).and(Err(Contended))
+    }
+
+    /// Reads the value that a word stands for, without completing any operation.
+    /// A value that comes from a descriptor is not protected by anything.
+    #[inline]
+    #[track_caller]
+    pub fn read_through(&mut self, word: &Atomic<A>) -> Result<usize, Contended> {
+        let seen = word.load(SeqCst);
+        if seen & DESCRIPTOR_TAG == 0 {
+            return Ok(seen);
+        }
+        self.with_associated(word, seen, |_, record, descriptor| {
+            Ok(Self::meaning(record, descriptor).1)
+        })
+    }
+
+    #[cold]
+    fn clear(&mut self, word: &Atomic<A>, seen: usize) -> Result<(), Contended> {
+        self.with_associated(word, seen, |thread, record, descriptor| {
+            let (ended, mut value) = Self::meaning(record, descriptor);
+            if !ended {
+                // The first guard: so long a chain holds an operation that has ended, and so no
+                // longer stands in the way of the thread's own.
+                if !thread.can_watch_another_record() {
+                    A::Platform::note(Event::NestedTooDeep);
+                    thread.effort.unwinding = true;
+                    return Err(Contended);
+                }
+                A::Platform::note(Event::Helping(record.owner));
+                thread.complete(record, Some(descriptor))?;
+                value = Self::meaning(record, descriptor).1;
+            }
+            word.cas(seen, value);
+            Ok(())
+        })
+    }
+
+    /// Watches the descriptor `seen` and its record. The on-watch hook associates the two, so that
+    /// `then` only ever meets a descriptor that won its link; a loser is taken out.
+    #[cold]
+    fn with_associated<R>(
+        &mut self,
+        word: &Atomic<A>,
+        seen: usize,
+        then: impl FnOnce(
+            &mut Self,
+            Block<Record<A>, A::Platform>,
+            DescriptorBlock<A::Platform>,
+        ) -> Result<R, Contended>,
+    ) -> Result<R, Contended> {
+        // SAFETY: only descriptors of this domain are odd (the promise of `Algorithm`).
+        let watchers = unsafe { Descriptor::<A::Platform>::watchers(seen) };
+        watchers.fetch_add(1, SeqCst);
+        let _counted = Counted::<A::Platform>(watchers);
+        if word.load(SeqCst) != seen {
+            A::Platform::note(Event::CountFailed);
+            return Err(Contended);
+        }
+        // SAFETY: it was in the word after its count was raised, so it is not reused (obligation 4).
+        let descriptor = unsafe { DescriptorBlock::<A::Platform>::at(seen) };
+        let &Body { record, link, change, .. } = descriptor.body();
+        self.watch_record(record, word, seen, |thread, record| {
+            // SAFETY: the link is in the watched record, or in a descriptor that lives as long.
+            let (winner, first) = settle(unsafe { &*link }, seen);
+            if winner != seen {
+                word.cas(seen, change.old);
+                return Err(Contended);
+            }
+            if first && change.last {
+                thread.note_completion(record);
+            }
+            then(thread, record, descriptor)
+        })
+    }
+
+    /// Whether the operation of an associated descriptor has ended, and its word's value for now.
+    fn meaning(
+        record: Block<Record<A>, A::Platform>,
+        descriptor: DescriptorBlock<A::Platform>,
+    ) -> (bool, usize) {
+        let change = descriptor.body().change;
+        if change.last {
+            return (true, A::committed(&record.op, &change, None));
+        }
+        // SAFETY: the caller watches the record.
+        let mut rest = unsafe { Chain::<A::Platform>::from(&descriptor.next_link) };
+        let next = rest.next().map(|next| next.body().change);
+        rest.by_ref().for_each(drop);
+        match rest.ending {
+            Some(Ending::Committed(_)) => (true, A::committed(&record.op, &change, next.as_ref())),
+            ending => (ending.is_some(), change.old),
+        }
+    }
+
+    /// Works on a watched or owned record until its chain ends. `after` is the descriptor in the
+    /// way when the thread is helping, and `None` for the operation that it set out to complete.
+    pub(super) fn complete(
+        &mut self,
+        record: Block<Record<A>, A::Platform>,
+        after: Option<DescriptorBlock<A::Platform>>,
+    ) -> Result<Ending, Contended> {
+        let mut previous = after;
+        loop {
+            let link = previous
+                .as_ref()
+                .map_or_else(|| &record.first_link, |previous| &previous.next_link);
+            let before = previous.map(|previous| previous.body().change);
+            if after.is_none() {
+                self.effort.control_word = ptr::from_ref(link).expose_provenance();
+            }
+            let mut content = link.load(SeqCst);
+            while content == OPEN {
+                let open = Link { record, link, previous: before, brand: PhantomData };
+                content = match self.shared.algorithm.attempt(self, &record.op, open) {
+                    Ok(settled) => settled.content,
+                    Err(Contended) => self.retry(after.is_some()).map(|()| link.load(SeqCst))?,
+                };
+            }
+            // SAFETY: the caller watches or owns the record.
+            match unsafe { Content::<A::Platform>::of(content) } {
+                Content::Descriptor(won) if won.body().change.last => {
+                    return Ok(Ending::Committed(won.body().change));
+                }
+                Content::Descriptor(won) => previous = Some(won),
+                Content::Answer(answer) => return Ok(Ending::Answered(answer)),
+                Content::Open => unreachable!("the loop above settles the link"),
+            }
+        }
+    }
+
+    /// Counts a failed attempt. Fails if the thread must stop working on the record in hand.
+    pub(super) fn retry(&mut self, helping: bool) -> Result<(), Contended> {
+        A::Platform::note(Event::Retried);
+        let effort = &mut self.effort;
+        effort.attempts_left = effort.attempts_left.map(|left| left.saturating_sub(1));
+        effort.unwinding &= helping;
+        if effort.attempts_left == Some(0) || effort.unwinding {
+            return Err(Contended);
+        }
+        let control_word = ptr::with_exposed_provenance::<Atomic<A>>(effort.control_word);
+        // The second guard: others have moved the thread's own operation on, so whatever it is
+        // helping is no longer in its way, and might keep it for ever.
+        // SAFETY: the control word is 0 or a link of the record that the outermost `complete` holds.
+        if helping && unsafe { control_word.as_ref() }.is_some_and(|link| link.load(SeqCst) != OPEN)
+        {
+            A::Platform::note(Event::OvertakenWhileHelping);
+            effort.unwinding = true;
+            return Err(Contended);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    #[track_caller]
+    fn note_completion(&self, record: Block<Record<A>, A::Platform>) {
+        if record.owner != self.id {
+            A::Platform::note(Event::CompletedFor(record.owner));
+        }
+    }
+}

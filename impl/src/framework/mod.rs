@@ -1,0 +1,61 @@
+//! Feldman's Tervel framework (*The Design, Implementation, and Refinement of Wait-Free Algorithms
+//! and Containers*, 2015, §5.3): all the helping logic, once.
+//!
+//! An [`Algorithm`] says how to make one attempt at an operation. The framework repeats it,
+//! announces it when it fails too often, has other threads make attempts too, and sees to it that
+//! exactly one takes effect.
+//!
+//! | Part | Job |
+//! |---|---|
+//! | [`Domain`], [`Handle`], [`Thread`] | One container's shared tables, a thread's place in them, and one call |
+//! | [`Thread::protect`], [`Thread::retire`] | Hazard pointers and reclamation |
+//! | [`Link::propose`], [`Link::answer`] | Descriptors and the association model |
+//! | [`Thread::read`] | Recursive helping, with both guards |
+//! | [`Thread::fast_path`], [`Thread::announce`], [`Thread::execute`] | Retry limit, announcement table, help delay |
+//!
+//! # The association model
+//!
+//! An operation is described by a *record*. To change a word for it, a thread puts a *descriptor*
+//! in the word, holding the old and the new value, and then tries to *associate* the descriptor
+//! with the record by a compare-and-swap on a *link*. Only one descriptor wins each link. A loser
+//! was placed late, and gives its word the old value back. Each winner holds the link for the next
+//! word, so an operation is a chain. It ends in a descriptor marked last, which makes all the new
+//! values count at once, or in an *answer*, which makes none count.
+//!
+//! # Differences from the dissertation
+//!
+//! A record is freed only after two scans in a row found no hazard pointer on it. One is not
+//! enough: a late helper can put a descriptor of a retired record in a word, and a third thread can
+//! reach the record through it and set its hazard pointer behind the scan. After one clean scan no
+//! such helper is left, so the second is conclusive.
+//!
+//! # Obligations
+//!
+//! `SAFETY` comments cite these.
+//!
+//! 1. A block is read only by its owner, or under a hazard pointer that was set while the block
+//!    could still be reached.
+//! 2. A block is retired once, after it can no longer be reached.
+//! 3. A thread that places a descriptor watches or owns its record, and began to before the
+//!    operation was decided. It removes the descriptor before it stops, unless the descriptor won
+//!    a link and is not last: the owner removes those before it retires the record.
+//! 4. A descriptor that won a link lives as long as its record. Any descriptor is reused only once
+//!    it has left its word and its count of watchers is 0.
+
+mod announcement;
+mod block;
+mod domain;
+mod hazard;
+mod helping;
+mod pool;
+mod record;
+
+pub use block::Block;
+pub use domain::{Algorithm, Domain, Handle, MAX_THREADS, Thread};
+pub use helping::{Contended, Link, Settled};
+pub use record::{Change, Done, Ending};
+
+/// The low bit of a word, which is set while it holds a descriptor.
+pub const DESCRIPTOR_TAG: usize = 1;
+
+type Atomic<A> = <<A as Algorithm>::Platform as crate::Platform>::Atomic;

@@ -1,0 +1,230 @@
+//! Feldman's wait-free stack (dissertation, §5.4.1): a linked list behind one word.
+//!
+//! - **Model**: `stack`. **Claims**: linearizable, wait-free.
+//! - **Linearization points**: on the fast path, the compare-and-swap on `head`, or the load that
+//!   finds it null or that confirms the node to peek at. On the slow path, the association of the
+//!   descriptor, or the load that justifies the answer.
+//! - **Step bound**: O(`retry_limit` + `help_delay` × threads²).
+//! - **Differences**: figure 5.4 drops the value on its way to the slow path; here the record
+//!   carries it. Each helper of a push brings a node of its own, so that no late helper writes to
+//!   a node in the stack. Push needs no hazard pointer, since it never reads the top node. `peek`
+//!   is an addition.
+
+use std::cell::Cell;
+use std::marker::PhantomData;
+use std::mem::MaybeUninit;
+use std::ptr;
+use std::sync::atomic::Ordering::Relaxed;
+
+use crate::framework::{
+    Algorithm, Block, Change, Contended, Domain, Ending, Handle, Link, Settled, Thread,
+};
+use crate::{AtomicWord, Error, Name, Native, Platform, Settings};
+
+/// A wait-free stack of owned values. Clones refer to the same stack.
+///
+/// ```
+/// let stack = linpoint_containers::Stack::new(1)?;
+/// let mut handle = stack.handle()?;
+/// handle.push(1);
+/// handle.push(2);
+/// assert_eq!((handle.peek(), handle.pop(), handle.pop(), handle.pop()), (Some(2), Some(2), Some(1), None));
+/// # Ok::<(), linpoint_containers::Error>(())
+/// ```
+///
+/// A value cannot be left in it to outlive what it borrows:
+///
+/// ```compile_fail,E0597
+/// let stack = linpoint_containers::Stack::<&String>::new(1).unwrap();
+/// {
+///     let text = String::new();
+///     stack.handle().unwrap().push(&text);
+/// }
+/// stack.handle().unwrap().pop();
+/// ```
+pub struct Stack<T: Send, P: Platform = Native>(Domain<List<T, P>>);
+
+/// One thread's access to a [`Stack`].
+pub struct StackHandle<T: Send, P: Platform = Native>(Handle<List<T, P>>);
+
+container_front! { Stack<T: Send>, StackHandle, new }
+
+impl<T: Send, P: Platform> Stack<T, P> {
+    /// An empty stack for `threads` handles, with other settings or on another platform.
+    pub fn with_settings(threads: usize, settings: Settings) -> Result<Self, Error> {
+        let list = List { head: P::atomic(0, Name::new("head")).into(), values: PhantomData };
+        Domain::new(list, threads, settings).map(Self)
+    }
+}
+
+impl<T: Send, P: Platform> StackHandle<T, P> {
+    /// Adds a value on top.
+    #[inline]
+    pub fn push(&mut self, value: T) {
+        let node = Node::allocate::<P>(Bits(MaybeUninit::new(value)), 0);
+        self.0.operate(|list, thread| {
+            let pushed = thread.fast_path(|thread| {
+                let top = thread.read(&list.head)?;
+                node.next.set(top);
+                if list.head.cas(top, node.word()) { Ok(()) } else { Err(Contended) }
+            });
+            if pushed.is_none() {
+                let value = node.value.copy();
+                // SAFETY: the node never was in the stack.
+                unsafe { node.free() };
+                thread.announce(Op::Push(value));
+            }
+        });
+    }
+
+    /// Removes the top value, or gives `None` if there is none.
+    #[inline]
+    pub fn pop(&mut self) -> Option<T> {
+        self.0.operate(|list, thread| {
+            let popped = thread.fast_path(|thread| match list.top(thread)? {
+                Some(top) if !list.head.cas(top.word(), top.next.get()) => Err(Contended),
+                top => Ok(top),
+            });
+            let node = popped.unwrap_or_else(|| match thread.announce(Op::Pop).ending {
+                // SAFETY: the operation took this node out, so only its owner will retire it.
+                Ending::Committed(change) => unsafe { Block::from_word(change.old) },
+                Ending::Answered(_) => None,
+            })?;
+            // SAFETY: only one pop takes a node out, so its value is taken and it is retired once.
+            unsafe {
+                thread.retire(node);
+                Some(node.value.copy().0.assume_init())
+            }
+        })
+    }
+
+    /// A copy of the top value, or `None` if there is none.
+    ///
+    /// It needs `Copy`, because another thread may pop and drop the value meanwhile.
+    pub fn peek(&mut self) -> Option<T>
+    where
+        T: Copy,
+    {
+        let bits = self.0.operate(|list, thread| {
+            let seen = thread.fast_path(|thread| Ok(list.top(thread)?.map(|top| top.value.copy())));
+            seen.unwrap_or_else(|| {
+                let Ending::Answered(copy) = thread.announce(Op::Peek).ending else {
+                    unreachable!("a peek changes nothing")
+                };
+                // SAFETY: the answer is null or a node that its maker gave up to this operation.
+                unsafe { NodeBlock::<T, P>::from_word(copy) }.map(|copy| {
+                    let value = copy.value.copy();
+                    // SAFETY: as above; other threads only compare its address.
+                    unsafe { copy.free() };
+                    value
+                })
+            })
+        });
+        // SAFETY: the bits are those of a pushed value, and `T: Copy` may have many owners.
+        bits.map(|bits| unsafe { bits.0.assume_init() })
+    }
+}
+
+/// The bits of a value. They may be copied, and at most one copy is ever taken for the value.
+struct Bits<T>(MaybeUninit<T>);
+
+// SAFETY: a shared `Bits` can only be copied as bits; no `&T` is ever made from it.
+unsafe impl<T: Send> Sync for Bits<T> {}
+
+impl<T> Bits<T> {
+    #[inline]
+    fn copy(&self) -> Self {
+        // SAFETY: `MaybeUninit` owns nothing, and the bits are never written after they are made.
+        unsafe { ptr::read(self) }
+    }
+}
+
+struct Node<T> {
+    value: Bits<T>,
+    /// Written only before the node is in the stack.
+    next: Cell<usize>,
+}
+
+type NodeBlock<T, P> = Block<Node<T>, P>;
+
+impl<T> Node<T> {
+    #[inline]
+    #[track_caller]
+    fn allocate<P: Platform>(value: Bits<T>, next: usize) -> NodeBlock<T, P> {
+        Block::new(Self { value, next: Cell::new(next) }, "node")
+    }
+}
+
+enum Op<T> {
+    Push(Bits<T>),
+    Pop,
+    Peek,
+}
+
+struct List<T, P: Platform> {
+    head: crossbeam_utils::CachePadded<P::Atomic>,
+    values: PhantomData<Bits<T>>,
+}
+
+impl<T: Send, P: Platform> List<T, P> {
+    /// The top node, under the hazard pointer.
+    #[inline]
+    fn top(&self, thread: &mut Thread<'_, Self>) -> Result<Option<NodeBlock<T, P>>, Contended> {
+        let top = thread.read(&self.head)?;
+        if top != 0 {
+            thread.protect(0, &self.head, top)?;
+        }
+        // SAFETY: a node is retired only after it has left `head`, where it still was (obligation 1).
+        Ok(unsafe { Block::from_word(top) })
+    }
+}
+
+// SAFETY: `head` holds null or a node, and changes only by compare-and-swap. Chains have one word.
+unsafe impl<T: Send, P: Platform> Algorithm for List<T, P> {
+    type Platform = P;
+    type Op = Op<T>;
+
+    const HAZARDS: usize = 1;
+
+    fn attempt<'a>(
+        &self,
+        thread: &mut Thread<'_, Self>,
+        op: &Op<T>,
+        link: Link<'a, Self>,
+    ) -> Result<Settled<'a>, Contended> {
+        let (node, outcome) = if let Op::Push(value) = op {
+            let top = thread.read(&self.head)?;
+            let node = Node::allocate::<P>(value.copy(), top);
+            (node, link.propose(thread, &self.head, Change::last(top, node.word())))
+        } else {
+            let Some(top) = self.top(thread)? else { return Ok(link.answer(thread, 0)) };
+            if let Op::Pop = op {
+                return link.propose(thread, &self.head, Change::last(top.word(), top.next.get()));
+            }
+            let copy = Node::allocate::<P>(top.value.copy(), 0);
+            (copy, Ok(link.answer(thread, copy.word())))
+        };
+        if !outcome.as_ref().is_ok_and(Settled::is_ours) {
+            // SAFETY: the node lost, so no thread ever follows a pointer to it.
+            unsafe { node.free() };
+        }
+        outcome
+    }
+}
+
+impl<T, P: Platform> Drop for List<T, P> {
+    fn drop(&mut self) {
+        // Relaxed: the drop of the last `Arc` follows every other access.
+        let mut next = self.head.load(Relaxed);
+        // SAFETY: no thread is left, so the nodes and their values are ours.
+        while let Some(node) = unsafe { NodeBlock::<T, P>::from_word(next) } {
+            next = node.next.get();
+            let value = node.value.copy();
+            // SAFETY: as above.
+            unsafe {
+                node.free();
+                drop(value.0.assume_init());
+            }
+        }
+    }
+}

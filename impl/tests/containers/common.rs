@@ -1,0 +1,62 @@
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+use linpoint_containers::Settings;
+
+/// The default settings, the smallest, and those that mix the fast and the slow path.
+pub fn each_setting(test: impl Fn(Settings)) {
+    let mut mixed = Settings::smallest();
+    (mixed.retry_limit, mixed.slow_thread) = (1, Some(0));
+    [Settings::default(), Settings::smallest(), mixed].into_iter().for_each(test);
+}
+
+/// Runs `work` on each of `count` threads, and fails if one panics or spins for too long.
+pub fn on_threads<R: Send + 'static>(
+    count: usize,
+    work: impl Fn(usize) -> R + Send + Sync + 'static,
+) -> Vec<R> {
+    let (work, (done, wait)) = (Arc::new(work), mpsc::channel::<()>());
+    let spawn = |thread| {
+        let (work, done) = (Arc::clone(&work), done.clone());
+        std::thread::spawn(move || (work(thread), drop(done)).0)
+    };
+    let threads: Vec<_> = (0..count).map(spawn).collect();
+    drop(done);
+    assert_eq!(
+        wait.recv_timeout(Duration::from_secs(120)),
+        Err(mpsc::RecvTimeoutError::Disconnected)
+    );
+    threads.into_iter().map(|thread| thread.join().unwrap()).collect()
+}
+
+/// How often each of some values has been dropped.
+#[derive(Clone)]
+pub struct Tally(Arc<[AtomicUsize]>);
+
+pub struct Counted {
+    pub number: usize,
+    tally: Tally,
+}
+
+impl Tally {
+    pub fn new(values: usize) -> Self {
+        Self((0..values).map(|_| AtomicUsize::new(0)).collect())
+    }
+
+    pub fn value(&self, number: usize) -> Counted {
+        Counted { number, tally: self.clone() }
+    }
+
+    pub fn assert_each_dropped_once(&self) {
+        for (number, drops) in self.0.iter().enumerate() {
+            assert_eq!(drops.load(Relaxed), 1, "drops of value {number}");
+        }
+    }
+}
+
+impl Drop for Counted {
+    fn drop(&mut self) {
+        self.tally.0[self.number].fetch_add(1, Relaxed);
+    }
+}
