@@ -1,0 +1,155 @@
+//! From the calls of an execution to a history, a verdict and, if it failed, a file.
+
+use linpoint_decide::{Decider, Finding, Verdict};
+use linpoint_history::{
+    Encoding, Engine, Header, History, Operation, Phase, Replay, Schedule, Step, Trace, TracedCall,
+    write_history,
+};
+use rustc_hash::FxHashSet;
+
+use crate::runtime::calls::{Seen, Started};
+use crate::subject::RetOf;
+use crate::{Failure, Fault, Inconclusive, Subject, Trial};
+
+/// stateright's tester is asked too, about every history that is short enough for it to be quick.
+const SECOND_OPINION_UP_TO: usize = 24;
+/// The memory for decided histories is limited. Beyond it, they are decided again.
+const MOST_REMEMBERED: usize = 1 << 16;
+
+/// One call of an execution.
+#[derive(Clone, Debug)]
+pub(crate) struct Record<Ret> {
+    pub phase: Phase,
+    pub thread: usize,
+    /// Its place among that thread's calls of that phase.
+    pub position: usize,
+    /// The engine's thread that made it, which for a final call may be any.
+    pub runner: usize,
+    /// `None` if it never took a step.
+    pub started: Option<Started>,
+    pub returned: Option<(u64, Ret)>,
+}
+
+/// What decides a history: each call's result, and the returns that came before it.
+type Essence<Ret> = Vec<(Option<Seen>, Option<Ret>)>;
+
+pub(crate) struct Judge<S: Subject> {
+    pub trial: Trial<S>,
+    engine: Engine,
+    consistent: FxHashSet<Essence<RetOf<S>>>,
+    essence: Essence<RetOf<S>>,
+    pub histories: usize,
+}
+
+impl<S: Subject> Judge<S> {
+    pub fn new(trial: Trial<S>, engine: Engine) -> Self {
+        Self { trial, engine, consistent: FxHashSet::default(), essence: Vec::new(), histories: 0 }
+    }
+
+    /// Whether the calls are consistent with the model. Each distinct history is decided once.
+    pub fn is_consistent(&mut self, records: &[Record<RetOf<S>>]) -> Result<bool, Inconclusive> {
+        self.essence.clear();
+        self.essence.extend(records.iter().map(|record| {
+            (
+                record.started.map(|started| started.seen),
+                record.returned.as_ref().map(|(_, result)| result.clone()),
+            )
+        }));
+        if self.consistent.contains(&self.essence) {
+            return Ok(true);
+        }
+        self.histories += 1;
+        let (model, history) = (self.trial.subject.model(), self.history(records));
+        let decider = Decider::new(self.trial.subject.consistency());
+        let decision = decider.search(&model, &history);
+        if let Finding::Unknown(undecided) = decision.finding {
+            return Err(undecided.into());
+        }
+        if history.len() <= SECOND_OPINION_UP_TO
+            && ![decision.verdict(), Verdict::Unknown]
+                .contains(&decider.ask_stateright(&model, &history).verdict())
+        {
+            return Err(Inconclusive::DecidersDisagree(
+                String::from_utf8_lossy(&self.file(&Header::default(), records)).into_owned(),
+            ));
+        }
+        let holds = decision.verdict() == Verdict::Holds;
+        if holds && self.consistent.len() < MOST_REMEMBERED {
+            self.consistent.insert(self.essence.clone());
+        }
+        Ok(holds)
+    }
+
+    /// The set-up and the final calls stand as thread 0's first and last.
+    fn history(&self, records: &[Record<RetOf<S>>]) -> History<S::Model> {
+        let scenario = &self.trial.scenario;
+        let mut begun: Vec<_> =
+            records.iter().filter_map(|record| Some((record.started?, record))).collect();
+        begun.sort_by_key(|(started, _)| started.stamp);
+        let operations = begun.iter().zip(2..).map(|((started, record), line)| Operation {
+            thread: record.thread as u32,
+            line,
+            op: scenario.call(record.phase, record.thread, record.position).clone(),
+            call: started.stamp,
+            returned: record.returned.clone(),
+        });
+        let seen = begun.iter().map(|(started, record)| {
+            let mut seen = started.seen[..scenario.threads.len()].to_vec();
+            seen[0] += match record.phase {
+                Phase::Setup => record.position,
+                Phase::Concurrent => scenario.setup.len(),
+                Phase::Final => scenario.setup.len() + record.position,
+            } as u32;
+            seen
+        });
+        let history = match self.engine {
+            Engine::Loom => History::with_seen(operations.collect(), &seen.collect::<Vec<_>>()),
+            _ => History::new(operations.collect()),
+        };
+        history.expect("the recorders give well-formed histories")
+    }
+
+    fn file(&self, header: &Header, records: &[Record<RetOf<S>>]) -> Vec<u8> {
+        let mut file = Vec::new();
+        write_history(&mut file, &self.trial.subject.model(), header, &self.history(records))
+            .expect("memory can be written");
+        file
+    }
+
+    pub fn trace(&self, records: &[Record<RetOf<S>>], steps: Vec<Step>) -> Trace {
+        let calls = records.iter().map(|record| {
+            let op = self.trial.scenario.call(record.phase, record.thread, record.position);
+            let result =
+                record.returned.as_ref().map(|(_, result)| S::Model::encode_result(op, result));
+            TracedCall {
+                phase: record.phase,
+                thread: record.thread,
+                call: S::Model::encode_op(op),
+                result,
+            }
+        });
+        Trace::new(self.trial.scenario.threads.len(), calls.collect(), steps)
+    }
+
+    pub fn failure(
+        &self,
+        fault: Fault,
+        records: &[Record<RetOf<S>>],
+        steps: Vec<Step>,
+        schedule: Option<Schedule>,
+    ) -> Failure {
+        let mut replay =
+            Replay::new(&self.trial.name, self.trial.scenario.saved::<S::Model>(), self.engine);
+        (replay.settings, replay.schedule) = (self.trial.settings.clone(), schedule);
+        let mut header = Header::default();
+        (header.consistency, header.note) =
+            (Some(self.trial.subject.consistency()), Some(fault.to_string()));
+        header.set_replay(&replay);
+        Failure {
+            fault,
+            trace: self.trace(records, steps),
+            replay,
+            file: self.file(&header, records),
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! Runs a concurrent structure under shuttle, loom and real threads, and decides its histories.
+//!
+//! A [`Subject`] ties a structure to its model. A [`Scenario`] says which calls to make, and a
+//! [`Trial`] runs one under an engine. Structures built on the types of [`sync`] can be searched
+//! systematically; any structure can be run on real threads.
+
+mod engines;
+mod fault;
+mod judge;
+mod outcome;
+mod program;
+mod progress;
+mod runtime;
+mod scenario;
+mod strategies;
+mod subject;
+pub mod sync;
+mod trial;
+
+pub use engines::stress::record;
+pub use fault::Fault;
+pub use outcome::{Error, Failure, Inconclusive, Outcome};
+pub use progress::Progress;
+pub use scenario::{Caller, Sample, Scenario, Workload, generate};
+pub use subject::{Instance, Settings, Subject};
+pub use trial::{Effort, Replayed, Search, Trial};
+
+/// The most threads, helpers included, that the systematic engines can run. loom takes 4.
+pub const MAX_THREADS: usize = 8;

@@ -1,0 +1,132 @@
+use std::collections::BTreeMap;
+
+use linpoint_decide::{Undecided, Verdict};
+use linpoint_history::{Call, DecodeError, Engine, Replay, Trace};
+
+use crate::Fault;
+use crate::sync::Path;
+
+/// What running one scenario under one engine found, and what it covered.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The violation, if one was found.
+    pub failure: Option<Failure>,
+    /// Why there is no verdict, if there is none.
+    pub inconclusive: Option<Inconclusive>,
+    /// How many executions were run.
+    pub executions: u64,
+    /// Whether they cover every behaviour that the engine can show.
+    pub exhausted: bool,
+    /// If the search was complete only up to a number of preemptions, that number.
+    pub preemption_bound: Option<usize>,
+    /// How many different histories the executions gave.
+    pub histories: usize,
+    /// How often each marked path was taken by the concurrent calls.
+    pub paths: BTreeMap<Path, u64>,
+}
+
+impl Outcome {
+    /// The verdict.
+    pub fn verdict(&self) -> Verdict {
+        match (&self.failure, &self.inconclusive) {
+            (Some(_), _) => Verdict::Violated,
+            (None, Some(_)) => Verdict::Unknown,
+            (None, None) => Verdict::Holds,
+        }
+    }
+
+    /// What went wrong, or why the verdict is unknown.
+    pub fn reason(&self) -> Option<String> {
+        let fault = self.failure.as_ref().map(|failure| failure.fault.to_string());
+        fault.or_else(|| self.inconclusive.as_ref().map(Inconclusive::to_string))
+    }
+
+    /// What was covered, in words.
+    pub fn coverage(&self) -> String {
+        match self.preemption_bound {
+            _ if self.exhausted => format!("{} executions, exhausted", self.executions),
+            Some(bound) => {
+                format!("{} executions, up to a preemption bound of {bound}", self.executions)
+            }
+            None => format!("{} executions", self.executions),
+        }
+    }
+}
+
+/// An execution that went wrong.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Failure {
+    /// What went wrong.
+    pub fault: Fault,
+    /// The calls and steps.
+    pub trace: Trace,
+    /// How to run it again.
+    pub replay: Replay,
+    /// Its history in format 1, with the replay in the header.
+    pub file: Vec<u8>,
+}
+
+/// Why a scenario has no verdict.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Inconclusive {
+    /// Not even the least preemption bound was covered.
+    #[error("the budget of executions ran out below a preemption bound of {0}")]
+    Executions(usize),
+    /// The decider gave no verdict on a history.
+    #[error(transparent)]
+    Undecided(#[from] Undecided),
+    /// One of the two deciders is wrong.
+    #[error("the search and stateright disagree on this history:\n{0}")]
+    DecidersDisagree(String),
+    /// The same schedule led to different steps.
+    #[error("the subject is not deterministic: it may depend on an address, a clock or a static")]
+    Nondeterministic,
+    /// loom itself gave up.
+    #[error("loom gave up: {0}")]
+    Loom(String),
+    /// Real threads made no progress for a long time.
+    #[error("the threads made no progress for {0} seconds")]
+    Stalled(u64),
+}
+
+/// Why a scenario cannot be run.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The subject refused to make its structure.
+    #[error("{0}")]
+    Open(Box<dyn std::error::Error + Send + Sync>),
+    /// The scenario has no threads, or more than the engine can run.
+    #[error("{engine} runs from 1 to {most} threads, not {threads}")]
+    Threads {
+        /// The engine.
+        engine: Engine,
+        /// Its limit.
+        most: usize,
+        /// The scenario's threads and the subject's helpers.
+        threads: usize,
+    },
+    /// A saved call does not fit the model.
+    #[error("in the saved scenario: {0}")]
+    Decode(#[from] DecodeError),
+    /// The subject does not have an operation of the scenario.
+    #[error("the subject does not take the call {0}")]
+    NotAccepted(Call),
+    /// The subject accepts none of its model's operations.
+    #[error("the subject takes none of its model's calls")]
+    NoCalls,
+    /// A systematic engine saw no shared access, so a pass would mean nothing.
+    #[error(
+        "{0} cannot see into this structure, because it uses none of the `linpoint::sync` types; use them, or run it on real threads"
+    )]
+    NotInstrumented(Engine),
+    /// The system would not start a thread.
+    #[error("cannot start a thread: {0}")]
+    Spawn(std::io::Error),
+    /// A recording did not finish.
+    #[error("the recording failed: {0}")]
+    Recording(String),
+}

@@ -1,0 +1,211 @@
+//! The families of scenarios that every model gets.
+//!
+//! Each scenario begins at one of three starts (empty, one element, several), and ends with calls
+//! that read the final state.
+
+use fastrand::Rng;
+use linpoint_history::Encoding;
+use linpoint_spec::Model;
+
+use super::{Caller, Scenario, Workload};
+use crate::subject::OpOf;
+use crate::{Error, Subject};
+
+/// Pairs work on this many keys: enough for "the same" and "different".
+const PAIR_KEYS: u64 = 2;
+/// The elements of the start "several". They take the keys from 1 to this.
+const SEVERAL: u64 = 3;
+const LONG_RUN_KEYS: u64 = 8;
+
+struct Start<M: Model> {
+    name: &'static str,
+    setup: Vec<M::Op>,
+    state: M,
+}
+
+struct Generator<'a, S>(&'a S);
+
+fn after<M: Model>(state: &M, op: &M::Op) -> M {
+    let mut after = state.clone();
+    after.apply(op);
+    after
+}
+
+impl<S: Subject<Model: Workload>> Generator<'_, S> {
+    /// Thread `t` has the fresh numbers from `10 * (t + 1) + 1` on, so a value shows its origin.
+    fn calls(&self, state: &S::Model, thread: usize, position: usize, keys: u64) -> Vec<OpOf<S>> {
+        let mut calls =
+            state.calls(Caller { thread, fresh: (10 * (thread + 1) + position + 1) as u64, keys });
+        calls.retain(|op| self.0.accepts(op));
+        calls
+    }
+
+    fn starts(&self) -> Vec<Start<S::Model>> {
+        let (mut state, mut setup) = (self.0.model(), Vec::new());
+        let mut starts = vec![Start { name: "empty", setup: Vec::new(), state: state.clone() }];
+        for fresh in 1..=SEVERAL {
+            let additions = state.additions(Caller { thread: 0, fresh, keys: SEVERAL });
+            let Some(addition) = additions.into_iter().find(|op| self.0.accepts(op)) else { break };
+            state.apply(&addition);
+            setup.push(addition);
+            if let Some(name) = [(1, "one"), (SEVERAL, "several")]
+                .iter()
+                .find_map(|&(size, name)| (size == fresh).then_some(name))
+            {
+                starts.push(Start { name, setup: setup.clone(), state: state.clone() });
+            }
+        }
+        starts
+    }
+
+    fn scenario(&self, start: &Start<S::Model>, threads: Vec<Vec<OpOf<S>>>) -> Scenario<OpOf<S>> {
+        let spell = |ops: &Vec<OpOf<S>>| {
+            ops.iter().map(|op| S::Model::encode_op(op).to_string()).collect::<Vec<_>>().join("; ")
+        };
+        let name = format!(
+            "{}: {}",
+            start.name,
+            threads.iter().map(spell).collect::<Vec<_>>().join(" | ")
+        );
+        self.observed(Scenario::new(name, threads).after(start.setup.clone()))
+    }
+
+    fn observed(&self, scenario: Scenario<OpOf<S>>) -> Scenario<OpOf<S>> {
+        // A call that changes nothing in the first state cannot add an element.
+        let empty = self.0.model();
+        let adds = |op: &&OpOf<S>| !S::Model::is_read_only(op, Some(&empty.clone().apply(op)));
+        let elements = scenario.calls().filter(adds).count();
+        let mut observers = self.0.model().observers(elements, SEVERAL);
+        observers.retain(|op| self.0.accepts(op));
+        scenario.then(observers)
+    }
+}
+
+/// Every pair of operations, one with itself too, on the same and on different keys, from each
+/// start. Where a call's arguments depend on the state, the second may also expect the first's effect.
+pub fn pairs<S: Subject<Model: Workload>>(subject: &S) -> Vec<Scenario<OpOf<S>>> {
+    let generator = Generator(subject);
+    let mut scenarios = Vec::new();
+    for start in generator.starts() {
+        let seconds = generator.calls(&start.state, 1, 0, PAIR_KEYS);
+        for (place, first) in generator.calls(&start.state, 0, 0, PAIR_KEYS).into_iter().enumerate()
+        {
+            let building = generator.calls(&after(&start.state, &first), 1, 0, PAIR_KEYS);
+            let building = building.into_iter().filter(|second| !seconds.contains(second));
+            for second in seconds.iter().skip(place).cloned().chain(building) {
+                scenarios.push(generator.scenario(&start, vec![vec![first.clone()], vec![second]]));
+            }
+        }
+    }
+    scenarios
+}
+
+/// One operation against every two in a row that both change the state. That is what ABA, reuse of
+/// memory and a second failed attempt need. At most `most`, evenly spread over all.
+pub fn overtakings<S: Subject<Model: Workload>>(
+    subject: &S,
+    most: usize,
+) -> Vec<Scenario<OpOf<S>>> {
+    let generator = Generator(subject);
+    let changes = |state: &S::Model, position| {
+        let calls = generator.calls(state, 1, position, PAIR_KEYS).into_iter();
+        calls
+            .map(|op| (after(state, &op), op))
+            .filter(|(after, _)| after != state)
+            .collect::<Vec<_>>()
+    };
+    let mut all = Vec::new();
+    for start in generator.starts() {
+        for (between, first) in changes(&start.state, 0) {
+            for (_, second) in changes(&between, 1) {
+                for overtaken in generator.calls(&start.state, 0, 0, PAIR_KEYS) {
+                    all.push(generator.scenario(
+                        &start,
+                        vec![vec![overtaken], vec![first.clone(), second.clone()]],
+                    ));
+                }
+            }
+        }
+    }
+    // A fixed shuffle, since any stride could fall in step with the order of the calls.
+    Rng::with_seed(0).shuffle(&mut all);
+    all.truncate(most);
+    all
+}
+
+/// The model's own scenarios that the subject accepts.
+pub fn own<S: Subject<Model: Workload>>(subject: &S) -> Vec<Scenario<OpOf<S>>> {
+    let scenarios = subject.model().own_scenarios().into_iter();
+    let accepted = scenarios.filter(|scenario| scenario.calls().all(|op| subject.accepts(op)));
+    accepted.map(|scenario| Generator(subject).observed(scenario)).collect()
+}
+
+/// Seeded random scenarios of `threads` threads, with up to `most_calls` calls on each.
+pub fn random<S: Subject<Model: Workload>>(
+    subject: &S,
+    count: usize,
+    threads: usize,
+    most_calls: usize,
+    seed: u64,
+) -> Vec<Scenario<OpOf<S>>> {
+    let (generator, mut rng) = (Generator(subject), Rng::with_seed(seed));
+    let starts = generator.starts();
+    let draw = |number| {
+        let start = &starts[rng.u32(..starts.len() as u32) as usize];
+        let (mut state, mut calls) = (start.state.clone(), vec![Vec::new(); threads]);
+        for position in 0..most_calls {
+            for (thread, own) in calls.iter_mut().enumerate() {
+                let expected = if rng.bool() { &start.state } else { &state };
+                let op = pick(&mut rng, generator.calls(expected, thread, position, SEVERAL));
+                if let Some(op) = op.filter(|_| position == 0 || rng.bool()) {
+                    state.apply(&op);
+                    own.push(op);
+                }
+            }
+        }
+        let scenario = generator.scenario(start, calls);
+        Scenario { name: format!("random {number}, {}", scenario.name), ..scenario }
+    };
+    (1..=count).map(draw).collect()
+}
+
+/// Draws with 32 bits, so that a seed gives the same scenario on every machine.
+fn pick<T>(rng: &mut Rng, mut choices: Vec<T>) -> Option<T> {
+    (!choices.is_empty()).then(|| choices.swap_remove(rng.u32(..choices.len() as u32) as usize))
+}
+
+/// One thread's calls, each picked by a number from those worth making then. This is the bridge to
+/// property testers, which know how to draw and shrink numbers.
+pub fn sequence<S: Subject<Model: Workload>>(subject: &S, picks: &[u8]) -> Scenario<OpOf<S>> {
+    let mut state = subject.model();
+    let pick = |(&pick, fresh): (&u8, u64)| {
+        let mut choices = state.calls(Caller { thread: 0, fresh, keys: LONG_RUN_KEYS });
+        choices.retain(|op| subject.accepts(op));
+        let op = choices.swap_remove(usize::from(pick).checked_rem(choices.len())?);
+        state.apply(&op);
+        Some(op)
+    };
+    Generator(subject).observed(Scenario::new(
+        "one thread",
+        vec![picks.iter().zip(1..).filter_map(pick).collect()],
+    ))
+}
+
+/// Many random calls on each thread, with a fresh value in each.
+pub(crate) fn long_run<S: Subject<Model: Workload>>(
+    subject: &S,
+    threads: usize,
+    calls: usize,
+    seed: u64,
+) -> Result<Scenario<OpOf<S>>, Error> {
+    let (mut rng, mut state) = (Rng::with_seed(seed), subject.model());
+    let mut scenario = Scenario::new("long run", vec![Vec::new(); threads]);
+    for (fresh, thread) in (1..).zip((0..calls).flat_map(|_| 0..threads)) {
+        let mut choices = state.calls(Caller { thread, fresh, keys: LONG_RUN_KEYS });
+        choices.retain(|op| subject.accepts(op));
+        let op = pick(&mut rng, choices).ok_or(Error::NoCalls)?;
+        state.apply(&op);
+        scenario.threads[thread].push(op);
+    }
+    Ok(scenario)
+}

@@ -1,0 +1,44 @@
+//! The schedulers that drive shuttle.
+
+pub(crate) mod bounded;
+pub(crate) mod dpor;
+pub(crate) mod pct;
+pub(crate) mod scripted;
+
+use crate::runtime::{Execution, Step, Threads, Touch};
+
+pub(crate) trait Strategy {
+    /// Picks the thread for the next step from `enabled`, which is not empty.
+    /// `None` gives the execution up.
+    fn choose(&mut self, execution: &Execution, enabled: Threads) -> Option<usize>;
+
+    /// Learns from a finished execution, and says whether there is another.
+    fn advance(&mut self, steps: &[Step]) -> Next;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Next {
+    Execution,
+    Done,
+    /// The same choices did not lead to the same place.
+    Diverged,
+}
+
+/// Whether the order of two steps of different threads can matter.
+fn conflict(first: &[Touch], second: &[Touch]) -> bool {
+    first.iter().any(|a| second.iter().any(|b| a.object == b.object && (a.writes || b.writes)))
+}
+
+/// The thread of the last step if it can go on, and otherwise the first that can.
+fn without_preempting(execution: &Execution, enabled: Threads) -> Option<usize> {
+    enabled.preferring(execution.steps.last().map_or(0, |step| step.thread))
+}
+
+fn object_count(steps: &[Step]) -> usize {
+    steps
+        .iter()
+        .flat_map(|step| &step.touches)
+        .map(|touch| touch.object as usize + 1)
+        .max()
+        .unwrap_or(0)
+}

@@ -1,0 +1,38 @@
+use crate::runtime::{self, memory};
+
+/// A value to put in a container, which the engines check is dropped exactly once.
+///
+/// It owns no memory, so a container that mishandles it does no harm.
+#[derive(Debug)]
+pub struct Tracked {
+    value: u64,
+    binding: memory::Binding,
+}
+
+impl Tracked {
+    /// A new value.
+    pub fn new(value: u64) -> Self {
+        Self {
+            value,
+            binding: runtime::try_with(|execution| execution.new_value(value)).unwrap_or_default(),
+        }
+    }
+
+    /// The number in it. Using one that was dropped is a violation.
+    pub fn get(&self) -> u64 {
+        memory::value_used(&self.binding, false);
+        self.value
+    }
+}
+
+impl Clone for Tracked {
+    fn clone(&self) -> Self {
+        Self::new(self.get())
+    }
+}
+
+impl Drop for Tracked {
+    fn drop(&mut self) {
+        memory::value_used(&self.binding, true);
+    }
+}
