@@ -1,0 +1,49 @@
+use std::io;
+use std::path::PathBuf;
+
+use linpoint_history::{ParamError, ReadError};
+
+fn did_you_mean(suggestion: Option<&str>) -> String {
+    suggestion.map(|name| format!("; did you mean `{name}`?")).unwrap_or_default()
+}
+
+/// Bad usage or input, which ends in exit status 2.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Error {
+    #[error("there is no subject `{name}`{} (`linpoint list` shows them all)", did_you_mean(*suggestion))]
+    UnknownSubject { name: String, suggestion: Option<&'static str> },
+    #[error("there is no model `{name}`{} (the models are {})", did_you_mean(*suggestion), known.join(", "))]
+    UnknownModel { name: String, suggestion: Option<&'static str>, known: &'static [&'static str] },
+    #[error("the file names no model, so give one with --model")]
+    NoModel,
+    #[error(transparent)]
+    Param(#[from] ParamError),
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    #[error(
+        "the file has no `replay` in its header, so it has no execution to run; `linpoint check` decides it"
+    )]
+    NotReplayable,
+    #[error("the `replay` in the header is damaged: {0}")]
+    DamagedReplay(serde_json::Error),
+    #[error("{}: {error}", path.display())]
+    InFile { path: PathBuf, error: Box<Error> },
+    #[error("cannot write {}: {error}", path.display())]
+    Write { path: PathBuf, error: io::Error },
+    #[error("{subject}: {error}")]
+    Run { subject: &'static str, error: linpoint_explore::Error },
+    #[error("{0} does not run under the chosen engine")]
+    Unrunnable(&'static str),
+    #[error("{0}")]
+    Usage(String),
+}
+
+impl Error {
+    pub fn in_file(self, path: impl Into<PathBuf>) -> Self {
+        Self::InFile { path: path.into(), error: Box::new(self) }
+    }
+
+    pub fn writing(path: impl Into<PathBuf>) -> impl FnOnce(io::Error) -> Self {
+        |error| Self::Write { path: path.into(), error }
+    }
+}

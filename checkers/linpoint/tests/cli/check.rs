@@ -1,0 +1,106 @@
+use serde_json::json;
+
+use crate::{Desk, finish};
+
+const HOLDS: &str = r#"{"linpoint":1,"model":"queue","params":{"capacity":1}}
+{"thread":0,"op":"enqueue","args":[7],"result":true,"call":0,"return":1}
+{"thread":0,"op":"enqueue","args":[8],"result":false,"call":2,"return":3}
+"#;
+
+pub const VIOLATED: &str = r#"{"linpoint":1,"model":"queue"}
+{"thread":0,"op":"enqueue","args":[7],"result":true,"call":0,"return":1}
+{"thread":1,"op":"dequeue","call":2,"return":3}
+"#;
+
+/// Thirty pushes at once and no way to tell their order, so that the search does not end.
+fn hard() -> String {
+    let push = |thread| {
+        format!(
+            "{{\"thread\":{thread},\"op\":\"push_back\",\"args\":[{thread}],\"result\":true,\"call\":0,\"return\":1}}\n"
+        )
+    };
+    format!(
+        "{{\"model\":\"deque\"}}\n{}{}",
+        (0..30).map(push).collect::<String>(),
+        r#"{"thread":0,"op":"pop_back","call":2,"return":3}"#
+    )
+}
+
+fn desk() -> Desk {
+    let desk = Desk::new();
+    for (name, text) in
+        [("holds", HOLDS), ("violated", VIOLATED), ("hard", &hard()), ("cut", &HOLDS[..90])]
+    {
+        desk.write(name, text);
+    }
+    desk
+}
+
+#[test]
+fn over_several_files_the_exit_status_goes_2_1_3_0() {
+    let desk = desk();
+    for (files, code) in
+        [("holds", 0), ("holds hard", 3), ("hard violated holds", 1), ("violated cut holds", 2)]
+    {
+        let ran = desk.run(&format!("check {files} --timeout 0.3 --json")).exits(code);
+        assert_eq!(ran.rows().len(), files.split(' ').filter(|file| *file != "cut").count());
+    }
+    desk.run("check hard --memory 8").exits(3);
+}
+
+#[test]
+fn json_has_the_contracts_keys() {
+    let row = desk().run("check violated --json").exits(1).rows().remove(0);
+    assert_eq!(
+        ["file", "verdict", "operations", "witness"].map(|key| &row[key]),
+        [&json!("violated"), &json!("violated"), &json!(2), &json!([2, 3])]
+    );
+    assert!(row["algorithm"].is_string());
+}
+
+#[test]
+fn flags_override_the_header() {
+    let desk = desk();
+    desk.run("check holds --param capacity=2").exits(1);
+    desk.run("check holds --param capacity=null").exits(1);
+    desk.run("check violated --consistency sequential").exits(0);
+    desk.run("check violated --model mutex").refuses("line 2: the mutex model has no operation");
+    let input = std::fs::File::open(desk.path("violated")).unwrap();
+    finish(desk.command("check -").stdin(input)).exits(1);
+}
+
+#[test]
+fn bad_input_names_the_file_and_the_cause() {
+    let desk = desk();
+    desk.write("bare", HOLDS.lines().nth(1).unwrap());
+    desk.run("check cut").refuses("cut: line 2: the entry is cut off");
+    desk.run("check missing").refuses("missing: ");
+    desk.run("check .").refuses(".: ");
+    desk.run("check bare").refuses("--model");
+    desk.run("check bare --model qeueu").refuses("did you mean `queue`?");
+    desk.run("check holds --param capcity=2").refuses("no parameter `capcity`");
+    desk.run("check holds --param k=0").refuses("at least 1");
+    desk.run("check holds --timeout nan").refuses("seconds");
+    desk.run("check").refuses("FILE");
+}
+
+#[test]
+fn a_history_with_no_operations_holds_with_a_warning() {
+    let desk = Desk::new();
+    desk.write("header", HOLDS.lines().next().unwrap());
+    assert!(desk.run("check header").exits(0).stderr.contains("no operations"));
+}
+
+#[test]
+fn a_recording_holds_and_replaces_nothing() {
+    let desk = Desk::new();
+    desk.run("record mcas --threads 3 --ops 500 --out run.jsonl").exits(0);
+    assert_eq!(desk.run("check run.jsonl --json").exits(0).rows()[0]["operations"], 1_500);
+    let first = desk.read("run.jsonl");
+    desk.run("record stack --threads 2 --ops 5 --out run.jsonl").refuses("already there");
+    assert_eq!(desk.read("run.jsonl"), first);
+    desk.run("replay run.jsonl").refuses("no `replay`");
+    desk.run("record stack --threads 0 --ops 5 --out other").refuses("--threads");
+    desk.run("record stack --threads 5000 --ops 5 --out other").refuses("--threads");
+    desk.run("record stack --threads 2 --ops 99999999999 --out other").refuses("at most");
+}

@@ -1,0 +1,132 @@
+use serde_json::{Value, json};
+
+use crate::Desk;
+
+/// Catches an exhibit, and gives the file that was saved.
+pub fn catch(desk: &Desk, exhibit: &str, engine: &str) -> String {
+    let rows = desk.run(&format!("verify {exhibit} --engine {engine} --json")).exits(1).rows();
+    rows.last().unwrap()["saved"].as_str().unwrap().to_owned()
+}
+
+fn with_replay_edited(desk: &Desk, file: &str, edit: impl Fn(&mut Value)) {
+    let text = desk.read(file);
+    let (header, operations) = text.split_once('\n').unwrap();
+    let mut header: Value = serde_json::from_str(header).unwrap();
+    edit(&mut header["replay"]);
+    desk.write("edited", &format!("{header}\n{operations}"));
+}
+
+#[test]
+fn list_gives_each_subjects_claims() {
+    let rows = Desk::new().run("list --json").exits(0).rows();
+    let claims = |name| {
+        ["kind", "model", "consistency", "progress"]
+            .map(|key| rows.iter().find(|row| row["name"] == name).unwrap()[key].clone())
+    };
+    assert_eq!(claims("stack"), ["container", "stack", "linearizable", "wait-free"]);
+    assert_eq!(claims("mcas-without-association")[0], "exhibit");
+}
+
+#[test]
+fn a_violation_is_shown_saved_and_replayed_alike_every_time() {
+    let desk = Desk::new();
+    let report = desk.run("verify mcas-without-association --engine shuttle").exits(1).stdout;
+    assert!(
+        report.contains("| thread 0 ")
+            && report.contains("| thread 1 ")
+            && report.contains("mcas_without_association.rs:"),
+        "{report}"
+    );
+    let command =
+        report.lines().find_map(|line| line.strip_prefix("Replay it with: linpoint ")).unwrap();
+    let first = desk.run(command).exits(1).stdout;
+    assert!(first.contains("cas word[1]"), "{first}");
+    (0..3).for_each(|_| assert_eq!(desk.run(command).stdout, first));
+    desk.run(&command.replace("replay", "check")).exits(1);
+}
+
+#[test]
+fn a_violation_under_loom_replays_too() {
+    let desk = Desk::new();
+    let file = catch(&desk, "stack-aba", "loom");
+    assert!(desk.read(&file).contains(r#""seen":"#));
+    assert_eq!(desk.run(&format!("replay {file} --json")).exits(1).rows()[0]["diverged"], false);
+    desk.run(&format!("check {file}")).exits(1);
+}
+
+#[test]
+fn a_schedule_that_no_longer_fits_is_explored_again() {
+    let desk = Desk::new();
+    let file = catch(&desk, "stack-aba", "shuttle");
+    with_replay_edited(&desk, &file, |replay| replay["schedule"] = json!([0, 7]));
+    assert_eq!(desk.run("replay edited --json").exits(1).rows()[0]["diverged"], true);
+    with_replay_edited(&desk, &file, |replay| replay["subject"] = json!("stack"));
+    assert!(desk.run("replay edited").exits(0).stdout.contains("no longer fits"));
+}
+
+#[test]
+fn a_schedule_that_fits_and_does_not_violate_holds() {
+    let desk = Desk::new();
+    let file = catch(&desk, "stack-aba", "shuttle");
+    with_replay_edited(&desk, &file, |replay| {
+        replay["scenario"] = json!({ "threads": [[{ "op": "pop" }], [{ "op": "pop" }]] });
+        replay["schedule"] = json!([1, 0]);
+    });
+    let row = desk.run("replay edited --json").exits(0).rows().remove(0);
+    assert_eq!((&row["verdict"], &row["diverged"]), (&json!("holds"), &json!(false)));
+}
+
+#[test]
+fn a_damaged_replay_is_refused() {
+    let desk = Desk::new();
+    let file = catch(&desk, "stack-aba", "shuttle");
+    for (key, value, cause) in [
+        ("subject", json!("gone"), "no subject `gone`"),
+        ("schedule", json!("soon"), "damaged"),
+        ("scenario", json!({ "threads": [] }), "not 0"),
+        ("scenario", json!({ "threads": vec![[json!({ "op": "pop" })]; 9] }), "not 9"),
+        ("scenario", json!({ "threads": [[{ "op": "peek" }]] }), "does not take the call peek()"),
+        ("scenario", json!({ "threads": [[{ "op": "push" }]] }), "takes the arguments"),
+    ] {
+        with_replay_edited(&desk, &file, |replay| replay[key] = value.clone());
+        desk.run("replay edited").refuses(cause);
+    }
+}
+
+#[test]
+fn shards_cover_a_run_exactly_once() {
+    let desk = Desk::new();
+    let scenarios = |shard: &str| {
+        let rows =
+            desk.run(&format!("verify stack --engine stress --json {shard}")).exits(0).rows();
+        rows.iter().map(|row| row["scenario"].to_string()).collect::<Vec<_>>()
+    };
+    let (mut whole, parts) =
+        (scenarios(""), [1, 2, 3].map(|number| scenarios(&format!("--shard {number}/3"))));
+    assert!(parts.iter().all(|part| part.len().abs_diff(whole.len() / 3) <= 1));
+    let mut joined = parts.concat();
+    joined.sort();
+    whole.sort();
+    assert_eq!(joined, whole);
+}
+
+#[test]
+fn junit_has_the_failure() {
+    let desk = Desk::new();
+    desk.run("verify stack-aba --engine shuttle --junit reports/gate.xml --out saved").exits(1);
+    let report = desk.read("reports/gate.xml");
+    assert!(
+        report.contains(r#"failures="1""#) && report.contains("linpoint replay saved/"),
+        "{report}"
+    );
+}
+
+#[test]
+fn bad_usage_is_refused() {
+    let desk = Desk::new();
+    desk.run("verify stak").refuses("did you mean `stack`?");
+    desk.run("verify stack --shard 0/2").refuses("i from 1 to n");
+    desk.run("verify stack --engine miri").refuses("shuttle");
+    desk.write("file", "");
+    desk.run("verify stack-aba --engine shuttle --out file").refuses("cannot write file");
+}

@@ -1,0 +1,113 @@
+//! The containers' platform, on the checked types.
+
+#![expect(unsafe_code, reason = "a platform frees memory")]
+
+use std::ptr::NonNull;
+use std::sync::atomic::Ordering;
+
+use linpoint_containers::{Event, Name, Platform};
+use linpoint_explore::sync::atomic::{self, AtomicUsize};
+use linpoint_explore::sync::{self, Label, alloc};
+
+/// The platform on which shuttle and loom can see every step of a container.
+#[derive(Clone, Copy, Debug)]
+pub struct Checked;
+
+#[derive(Debug)]
+pub struct CheckedWord(AtomicUsize);
+
+linpoint_containers::forward_atomic_word!(CheckedWord, self => self.0);
+
+// SAFETY: outside an engine these are the types of `std`. Inside one they show only behaviour
+// that those may, and blocks come from `Box`.
+unsafe impl Platform for Checked {
+    type Atomic = CheckedWord;
+
+    fn atomic(value: usize, name: Name) -> CheckedWord {
+        CheckedWord(AtomicUsize::labelled(value, Label::new(name.label, name.index, name.tag_bits)))
+    }
+
+    #[track_caller]
+    fn fence(order: Ordering) {
+        atomic::fence(order);
+    }
+
+    #[track_caller]
+    fn allocate<T>(value: T, kind: &'static str) -> NonNull<T> {
+        alloc::allocate(value, kind)
+    }
+
+    #[track_caller]
+    unsafe fn free<T>(block: NonNull<T>) {
+        // SAFETY: the caller's promise is the same.
+        unsafe { alloc::free(block) }
+    }
+
+    #[track_caller]
+    fn touch(block: NonNull<()>) {
+        alloc::touch(block);
+    }
+
+    fn set_pooled(block: NonNull<()>, pooled: bool) {
+        alloc::set_pooled(block, pooled);
+    }
+
+    #[track_caller]
+    fn wait() {
+        sync::wait();
+    }
+
+    #[track_caller]
+    fn note(event: Event) {
+        match event {
+            Event::HelpingAnnounced(thread) => paths::HELPS_ANNOUNCED.mark_for(thread),
+            Event::Helping(thread) => paths::HELPS.mark_for(thread),
+            Event::CompletedFor(thread) => paths::COMPLETES_FOR.mark_for(thread),
+            Event::Retried => paths::RETRIES.mark(),
+            Event::Announced => paths::ANNOUNCES.mark(),
+            Event::AssociationLost => paths::LOSES_ASSOCIATION.mark(),
+            Event::HazardFailed => paths::HAZARD_FAILS.mark(),
+            Event::CountFailed => paths::COUNT_FAILS.mark(),
+            Event::NestedTooDeep => paths::NESTS_TOO_DEEP.mark(),
+            Event::OvertakenWhileHelping => paths::OVERTAKEN.mark(),
+            Event::Reclaimed => paths::RECLAIMS.mark(),
+            Event::StillWatched => paths::KEEPS_WATCHED.mark(),
+            Event::Reused => paths::REUSES.mark(),
+            Event::Offloaded => paths::OFFLOADS.mark(),
+            _ => {}
+        }
+    }
+}
+
+/// The rare paths of the containers.
+pub(crate) mod paths {
+    use linpoint_explore::sync::Path;
+
+    pub const RETRIES: Path = Path::new("retries");
+    pub const ANNOUNCES: Path = Path::new("announces");
+    pub const HELPS_ANNOUNCED: Path = Path::new("helps the announced");
+    pub const HELPS: Path = Path::new("helps");
+    pub const COMPLETES_FOR: Path = Path::new("completes the call of");
+    pub const LOSES_ASSOCIATION: Path = Path::new("loses the association");
+    pub const HAZARD_FAILS: Path = Path::new("fails the hazard check");
+    pub const COUNT_FAILS: Path = Path::new("fails to watch a descriptor");
+    pub const NESTS_TOO_DEEP: Path = Path::new("stops helping: too deep");
+    pub const OVERTAKEN: Path = Path::new("stops helping: overtaken");
+    pub const RECLAIMS: Path = Path::new("reclaims");
+    pub const KEEPS_WATCHED: Path = Path::new("keeps a watched block");
+    pub const REUSES: Path = Path::new("reuses memory");
+    pub const OFFLOADS: Path = Path::new("offloads descriptors");
+
+    /// What every container with hazard pointers must be seen to do.
+    pub const HAZARD_POINTERS: &[Path] = &[RETRIES, HAZARD_FAILS, RECLAIMS, KEEPS_WATCHED];
+    /// What every container with an announced slow path must be seen to do besides.
+    pub const HELPING: &[Path] = &[
+        ANNOUNCES,
+        HELPS_ANNOUNCED,
+        COMPLETES_FOR,
+        LOSES_ASSOCIATION,
+        COUNT_FAILS,
+        REUSES,
+        OFFLOADS,
+    ];
+}
