@@ -28,6 +28,23 @@ impl Budget {
         Self { deadline: Instant::now().checked_add(timeout), ..self }
     }
 
+    /// The same budget, ending `timeout` from now if it does not end sooner.
+    pub fn within(self, timeout: Duration) -> Self {
+        let deadlines = [self.deadline, self.with_timeout(timeout).deadline];
+        Self { deadline: deadlines.into_iter().flatten().min(), ..self }
+    }
+
+    /// The same budget, ending when half of the time that is left has passed.
+    pub fn with_half_the_time(self) -> Self {
+        let now = Instant::now();
+        Self {
+            deadline: self
+                .deadline
+                .map(|deadline| now + deadline.saturating_duration_since(now) / 2),
+            ..self
+        }
+    }
+
     /// The same budget with this much memory.
     pub fn with_bytes(self, bytes: usize) -> Self {
         Self { bytes, ..self }

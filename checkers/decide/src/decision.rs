@@ -33,6 +33,16 @@ pub enum Algorithm {
     Search,
     /// stateright's tester.
     Stateright,
+    /// The monitor for queues with distinct values.
+    QueueMonitor,
+    /// The monitor for stacks with distinct values.
+    StackMonitor,
+    /// The monitor for priority queues with distinct values.
+    PriorityQueueMonitor,
+    /// The monitor for sets.
+    SetMonitor,
+    /// The monitor for registers with distinct writes.
+    RegisterMonitor,
 }
 
 impl Display for Algorithm {
@@ -40,6 +50,11 @@ impl Display for Algorithm {
         f.pad(match self {
             Self::Search => "search",
             Self::Stateright => "stateright",
+            Self::QueueMonitor => "queue-monitor",
+            Self::StackMonitor => "stack-monitor",
+            Self::PriorityQueueMonitor => "priority-queue-monitor",
+            Self::SetMonitor => "set-monitor",
+            Self::RegisterMonitor => "register-monitor",
         })
     }
 }

@@ -11,18 +11,23 @@
 //!     Operation { thread: 0, line: 1, op: QueueOp::Enqueue(7), call: 0, returned: Some((1, Reply::Flag(true))) },
 //!     Operation { thread: 1, line: 2, op: QueueOp::Dequeue, call: 2, returned: Some((3, Reply::Item(None))) },
 //! ])?;
-//! let decision = Decider::default().search(&Queue::new(), &history);
+//! let decision = Decider::default().decide(&Queue::new(), &history);
 //! assert_eq!(decision.verdict(), Verdict::Violated);
 //! # Ok::<(), linpoint_history::InvalidHistory>(())
 //! ```
 
 mod confirm;
+mod decidable;
 mod decider;
 mod decision;
+mod monitors;
 mod quiescence;
 mod search;
 mod second_opinion;
+mod witness;
 
 pub use confirm::confirms;
+pub use decidable::Decidable;
 pub use decider::Decider;
 pub use decision::{Algorithm, Decision, Finding, Linearized, Undecided, Verdict};
+pub use witness::Witness;

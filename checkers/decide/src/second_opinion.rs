@@ -1,7 +1,9 @@
 //! An adapter from [`Model`] to stateright's testers, which share no code with our search.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::panic::{self, AssertUnwindSafe};
 
+use indexmap::IndexSet;
 use linpoint_history::{Budget, History, OutOf};
 use linpoint_spec::Model;
 use stateright::semantics::{
@@ -9,54 +11,31 @@ use stateright::semantics::{
 };
 
 use crate::Undecided;
+use crate::search::estimated_bytes;
 
 /// The testers recurse once for each operation, and copy what is left of the history each time.
 const MAX_OPERATIONS: usize = 1000;
 const STACK_BYTES: usize = 64 << 20;
 
 /// Every state that the model can be in, since stateright's specifications are deterministic.
+/// States and operations are numbers, so that the testers are compiled once for all models.
 #[derive(Clone)]
-struct Spec<'a, M> {
-    states: Vec<M>,
-    budget: &'a Budget,
-    out_of: &'a Cell<Option<OutOf>>,
+struct Spec<'a> {
+    states: Vec<usize>,
+    /// The states that the operation leads to with its recorded result, if it has one.
+    successors: &'a dyn Fn(&[usize], usize) -> Vec<usize>,
 }
 
-impl<M: Model> Spec<'_, M> {
-    fn step(&mut self, op: &M::Op, result: Option<&M::Ret>) {
-        // The testers cannot be stopped, but they soon end once no step is valid.
-        if let Err(out_of) = self.budget.check(self.states.len() * 1024) {
-            self.out_of.set(Some(out_of));
-            return self.states.clear();
-        }
-        for state in std::mem::take(&mut self.states) {
-            for outcome in 0..state.outcomes(op) {
-                let mut next = state.clone();
-                let found = next.apply_outcome(op, outcome);
-                if result.is_none_or(|result| *result == found) && !self.states.contains(&next) {
-                    self.states.push(next);
-                }
-            }
-        }
-    }
-}
+impl SequentialSpec for Spec<'_> {
+    type Op = usize;
+    type Ret = ();
 
-impl<M: Model> SequentialSpec for Spec<'_, M> {
-    type Op = M::Op;
-    /// `None` for a pending operation, whose result nobody saw.
-    type Ret = Option<M::Ret>;
-
-    fn invoke(&mut self, op: &M::Op) -> Self::Ret {
-        self.step(op, None);
-        if self.out_of.get().is_some() {
-            // Every pending operation is always valid, so only unwinding ends their permutations.
-            std::panic::resume_unwind(Box::new(()));
-        }
-        None
+    fn invoke(&mut self, operation: &usize) {
+        self.states = (self.successors)(&self.states, *operation);
     }
 
-    fn is_valid_step(&mut self, op: &M::Op, result: &Self::Ret) -> bool {
-        self.step(op, result.as_ref());
+    fn is_valid_step(&mut self, operation: &usize, _result: &()) -> bool {
+        self.invoke(operation);
         !self.states.is_empty()
     }
 }
@@ -64,26 +43,29 @@ impl<M: Model> SequentialSpec for Spec<'_, M> {
 #[derive(Clone, Copy)]
 enum Event {
     Call(usize),
-    Return(usize),
+    Return,
 }
 
 /// A call or return, and the thread that the tester is told of.
 type Told = (usize, Event);
 
-fn ask<'a, M: Model>(
-    mut tester: impl ConsistencyTester<usize, Spec<'a, M>>,
-    history: &History<M>,
-    events: &[Told],
-) -> bool {
-    let operations = history.operations();
+fn ask<'a>(mut tester: impl ConsistencyTester<usize, Spec<'a>>, events: &[Told]) -> bool {
     for &(thread, event) in events {
         match event {
-            Event::Call(index) => tester.on_invoke(thread, operations[index].op.clone()),
-            Event::Return(index) => tester.on_return(thread, operations[index].result().cloned()),
+            Event::Call(index) => tester.on_invoke(thread, index),
+            Event::Return => tester.on_return(thread, ()),
         }
         .expect("each thread that the tester is told of makes one call at a time");
     }
     tester.is_consistent()
+}
+
+fn ask_linearizable(spec: Spec<'_>, events: &[Told]) -> bool {
+    ask(LinearizabilityTester::new(spec), events)
+}
+
+fn ask_sequential(spec: Spec<'_>, events: &[Told]) -> bool {
+    ask(SequentialConsistencyTester::new(spec), events)
 }
 
 fn check_length<M: Model>(history: &History<M>) -> Result<(), Undecided> {
@@ -95,18 +77,44 @@ fn within_budget<M: Model>(
     model: &M,
     history: &History<M>,
     budget: &Budget,
-    test: impl FnOnce(Spec<'_, M>) -> bool + Send,
+    test: fn(Spec<'_>, &[Told]) -> bool,
+    events: &[Told],
 ) -> Result<bool, Undecided> {
     let run = || {
-        let out_of = Cell::new(None);
-        let spec = Spec { states: vec![model.clone()], budget, out_of: &out_of };
-        let consistent = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| test(spec)));
-        match (out_of.get(), consistent) {
-            (Some(out_of), _) => Err(Undecided::Budget(out_of)),
-            (None, consistent) => {
-                Ok(consistent.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        let (states, bytes) = (RefCell::new(IndexSet::from([model.clone()])), Cell::new(0));
+        let successors = |before: &[usize], index: usize| {
+            // The testers have no other way to be stopped.
+            budget
+                .check(bytes.get())
+                .unwrap_or_else(|out_of| panic::resume_unwind(Box::new(out_of)));
+            let (operation, mut states, mut after) =
+                (&history.operations()[index], states.borrow_mut(), Vec::new());
+            for &state in before {
+                for outcome in 0..states[state].outcomes(&operation.op) {
+                    let mut next = states[state].clone();
+                    let found = next.apply_outcome(&operation.op, outcome);
+                    if operation.result().is_none_or(|recorded| *recorded == found) {
+                        let (number, is_new) = states.insert_full(next);
+                        bytes.update(|bytes| {
+                            if is_new { bytes + estimated_bytes(&states[number]) } else { bytes }
+                        });
+                        after.push(number);
+                    }
+                }
             }
-        }
+            after.sort_unstable();
+            after.dedup();
+            after
+        };
+        panic::catch_unwind(AssertUnwindSafe(|| {
+            test(Spec { states: vec![0], successors: &successors }, events)
+        }))
+        .map_err(|payload| {
+            payload.downcast().map_or_else(
+                |other| panic::resume_unwind(other),
+                |out_of| Undecided::Budget(*out_of),
+            )
+        })
     };
     if history.len() <= 64 {
         return run();
@@ -125,9 +133,7 @@ pub(crate) fn linearizable<M: Model>(
 ) -> Result<bool, Undecided> {
     check_length(history)?;
     let events = on_one_clock(history)?;
-    within_budget(model, history, budget, |spec| {
-        ask(LinearizabilityTester::new(spec), history, &events)
-    })
+    within_budget(model, history, budget, ask_linearizable, &events)
 }
 
 /// Calls and returns in one sequence with exactly the history's order. Each operation is told as a
@@ -151,7 +157,7 @@ fn on_one_clock<M: Model>(history: &History<M>) -> Result<Vec<Told>, Undecided> 
         }
         for (thread, busy) in busy_with.iter_mut().enumerate() {
             if let Some(ended) = busy.take_if(|other| comes_first(*other)) {
-                events.push((thread, Event::Return(ended)));
+                events.push((thread, Event::Return));
                 returned.push(ended);
             }
         }
@@ -176,13 +182,11 @@ pub(crate) fn sequentially_consistent<M: Model>(
         for (position, &index) in program.iter().enumerate() {
             events.push((thread, Event::Call(index)));
             if !history.operations()[index].is_pending() {
-                events.push((thread, Event::Return(index)));
+                events.push((thread, Event::Return));
             } else if position + 1 < program.len() {
                 return Err(Undecided::BeyondStateright("a thread goes on after a pending call"));
             }
         }
     }
-    within_budget(model, history, budget, |spec| {
-        ask(SequentialConsistencyTester::new(spec), history, &events)
-    })
+    within_budget(model, history, budget, ask_sequential, &events)
 }

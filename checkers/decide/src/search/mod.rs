@@ -10,7 +10,9 @@ use linpoint_history::{Budget, History};
 use linpoint_spec::Model;
 
 use crate::Finding;
+pub(crate) use memo::estimated_bytes;
 use order::Order;
+pub(crate) use parts::split;
 
 /// Searches for an order that keeps "returned before the other was called".
 pub(crate) fn in_real_time<M: Model>(model: &M, history: &History<M>, budget: &Budget) -> Finding {

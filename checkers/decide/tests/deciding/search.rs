@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::num::NonZeroUsize;
 
 use fastrand::Rng;
-use linpoint_decide::{Decider, Finding, Undecided, Verdict, confirms};
+use linpoint_decide::{Decidable, Decider, Finding, Undecided, Verdict, confirms};
 use linpoint_history::Consistency;
 use linpoint_spec::*;
 use proptest::prelude::any;
@@ -13,7 +13,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use crate::oracle;
 use crate::random::{self, Shape};
 
-fn agree<M: Model + std::fmt::Debug>(model: M, draw: impl Fn(&mut Rng, u64) -> M::Op) {
+fn agree<M: Decidable + std::fmt::Debug>(model: M, draw: impl Fn(&mut Rng, u64) -> M::Op) {
     let config = Config {
         cases: 600,
         rng_seed: RngSeed::Fixed(1),
@@ -47,6 +47,20 @@ fn agree<M: Model + std::fmt::Debug>(model: M, draw: impl Fn(&mut Rng, u64) -> M
                     }
                     _ => violated.set(violated.get() + 1),
                 }
+                let chosen = decider.decide(&model, &history);
+                assert_eq!(
+                    chosen.verdict(),
+                    expected,
+                    "{}, {consistency} {history:#?}",
+                    chosen.algorithm
+                );
+                if let Finding::Violated(violating) = chosen.finding {
+                    let witness = decider.witness(&model, &history, &violating).operations;
+                    assert!(
+                        !oracle::holds(&model, &history.select(&witness), consistency),
+                        "{witness:?} of {history:#?}"
+                    );
+                }
                 held.set(held.get() + usize::from(holds));
                 let second = decider.ask_stateright(&model, &history);
                 if !(weak
@@ -70,7 +84,7 @@ fn agree<M: Model + std::fmt::Debug>(model: M, draw: impl Fn(&mut Rng, u64) -> M
     );
 }
 
-fn one_of<T, const N: usize>(rng: &mut Rng, choices: [T; N]) -> T {
+pub fn one_of<T, const N: usize>(rng: &mut Rng, choices: [T; N]) -> T {
     rng.choice(choices).unwrap()
 }
 

@@ -1,8 +1,8 @@
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use linpoint_decide::{Algorithm, Decider, Finding, Verdict};
-use linpoint_history::{Budget, Cause, Consistency, Encoding, Printable, Source};
+use linpoint_decide::{Algorithm, Decidable, Decider, Finding, Verdict};
+use linpoint_history::{Budget, Cause, Consistency, Printable, Source};
 use linpoint_report::CheckRow;
 
 use super::history_file::{ModelArgs, Task};
@@ -18,8 +18,21 @@ pub(super) struct Args {
     /// The condition, in place of the one in the file's header [default: linearizable]
     #[arg(long, ignore_case = true, value_parser = one_of(Consistency::ALL, Consistency::name))]
     consistency: Option<Consistency>,
+    /// The method
+    #[arg(long, value_enum, ignore_case = true, default_value_t = Method::Auto)]
+    algorithm: Method,
     #[command(flatten)]
     budget: BudgetArgs,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Method {
+    /// The model's monitor where it applies, and otherwise the search
+    Auto,
+    /// The general search
+    Search,
+    /// stateright's tester, as a second opinion on a short history
+    Stateright,
 }
 
 #[derive(clap::Args)]
@@ -46,6 +59,11 @@ pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
         .ok_or("expected a number of seconds, such as 2.5")
 }
 
+/// The verdict is known by now, so a smaller witness is worth only so much more time.
+pub(super) fn witness_budget(budget: &Budget, started: Instant) -> Budget {
+    budget.within(Duration::from_secs(2) + 5 * started.elapsed())
+}
+
 pub(super) fn run(args: &Args, output: &mut Output) -> Result<Status, Error> {
     let bar = output.start(args.files.len());
     let check = |path: &PathBuf| {
@@ -67,7 +85,7 @@ struct Check<'a> {
 impl Task for Check<'_> {
     type Done = Verdict;
 
-    fn run<M: Encoding>(
+    fn run<M: Decidable>(
         self,
         model: M,
         source: Source<'_>,
@@ -81,6 +99,7 @@ impl Task for Check<'_> {
             Verdict::Unknown,
             Algorithm::Search,
         );
+        let started = Instant::now();
         match source.read(&model, &self.budget) {
             Err(error) if matches!(*error.cause, Cause::Budget(_)) => {
                 row.explanation = Some(error.to_string())
@@ -93,16 +112,27 @@ impl Task for Check<'_> {
                         row.file
                     ));
                 }
-                let decision =
-                    Decider::new(consistency).with_budget(self.budget).search(&model, &history);
+                let decider = Decider::new(consistency).with_budget(self.budget);
+                let decision = match self.args.algorithm {
+                    Method::Auto => decider.decide(&model, &history),
+                    Method::Search => decider.search(&model, &history),
+                    Method::Stateright => decider.ask_stateright(&model, &history),
+                };
                 (row.verdict, row.algorithm, row.operations) =
                     (decision.verdict(), decision.algorithm, history.len());
                 match decision.finding {
                     Finding::Holds(_) => {}
                     Finding::Unknown(undecided) => row.explanation = Some(undecided.to_string()),
-                    Finding::Violated(witness) => {
-                        row.witness =
-                            witness.iter().map(|&index| history.operations()[index].line).collect()
+                    Finding::Violated(violating) => {
+                        let witness = decider
+                            .with_budget(witness_budget(&self.budget, started))
+                            .witness(&model, &history, &violating);
+                        row.witness = witness
+                            .operations
+                            .iter()
+                            .map(|&index| history.operations()[index].line)
+                            .collect();
+                        row.explanation = Some(witness.explanation);
                     }
                 }
             }

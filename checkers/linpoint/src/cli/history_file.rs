@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use linpoint_decide::Decidable;
 use linpoint_history::{Datum, Encoding, Params, ReadError, Source, Value, closest};
 use linpoint_spec::{
     Counter, Deque, Keyed, Kv, Map, Mcas, MultiRegister, Mutex, PriorityQueue, Queue, Register,
@@ -38,7 +39,7 @@ pub(super) fn open(path: &Path) -> Result<Source<'static>, ReadError> {
 pub(super) trait Task {
     type Done;
 
-    fn run<M: Encoding>(
+    fn run<M: Decidable>(
         self,
         model: M,
         source: Source<'_>,
@@ -93,7 +94,7 @@ impl ModelArgs {
         )
     }
 
-    fn start<M: Encoding, T: Task>(
+    fn start<M: Decidable, T: Task>(
         &self,
         source: Source<'_>,
         task: T,

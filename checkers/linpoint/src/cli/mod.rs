@@ -1,6 +1,7 @@
 //! One file for each command.
 
 mod check;
+mod convert;
 mod error;
 mod history_file;
 mod list;
@@ -42,6 +43,8 @@ enum Command {
     Verify(verify::Args),
     /// Decide saved histories
     Check(check::Args),
+    /// Write a history from any known format in format 1
+    Convert(convert::Args),
     /// Run a saved execution again on today's code
     Replay(replay::Args),
     /// Record a history from real threads
@@ -66,6 +69,7 @@ pub fn run() -> ExitCode {
         Command::List => list::run(&mut output),
         Command::Verify(args) => verify::run(&args, &mut output),
         Command::Check(args) => check::run(&args, &mut output),
+        Command::Convert(args) => convert::run(&args, &mut output),
         Command::Replay(args) => replay::run(&args, &mut output),
         Command::Record(args) => record::run(&args, &mut output),
     };

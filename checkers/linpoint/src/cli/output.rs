@@ -57,6 +57,16 @@ impl Output {
         let written = self
             .bar
             .suspend(|| writeln!(io::stdout(), "{}", text.to_string().trim_end_matches('\n')));
+        self.note(written);
+    }
+
+    /// Writes a file's bytes to standard output, with or without `--json`.
+    pub fn bytes(&mut self, bytes: &[u8]) {
+        let written = self.bar.suspend(|| io::stdout().write_all(bytes));
+        self.note(written);
+    }
+
+    fn note(&mut self, written: io::Result<()>) {
         // A reader that has seen enough, such as `head`, does not change the verdict.
         self.failure = self
             .failure
