@@ -96,6 +96,8 @@ pub enum Engine {
     Loom,
     /// Real threads.
     Stress,
+    /// The model checker, which runs protocols and not containers.
+    Stateright,
 }
 
 impl Engine {
@@ -108,6 +110,7 @@ impl Engine {
             Self::Shuttle => "shuttle",
             Self::Loom => "loom",
             Self::Stress => "stress",
+            Self::Stateright => "stateright",
         }
     }
 }
@@ -134,13 +137,62 @@ pub struct Replay {
     /// The order of the steps. Real threads leave none.
     #[serde(default)]
     pub schedule: Option<Schedule>,
+    /// What made the schedule, if it shows a lack of progress.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub adversary: Option<Adversary>,
+}
+
+/// A scheduler that works against one thread.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Adversary {
+    /// Stops a thread for ever.
+    Freeze {
+        /// The thread.
+        thread: usize,
+        /// How many steps the others take first.
+        head_start: usize,
+        /// How many steps it then takes.
+        after: usize,
+    },
+    /// Runs the other threads between each two steps of thread 0.
+    Starve {
+        /// How far it runs them.
+        interference: Interference,
+        /// How many steps thread 0 may take for its call.
+        most_steps: usize,
+    },
+}
+
+/// What a rival does before each step of a starving thread. The rivals take turns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Interference {
+    /// It completes so many calls.
+    Calls(usize),
+    /// The same, but only before a step that tries to write.
+    BeforeWrites(usize),
+    /// It completes so many calls, and then stops so many steps into the next.
+    CallsAndSteps(usize, usize),
+    /// It completes so many calls, and then stops once the next has tried so many writes.
+    CallsAndWrites(usize, usize),
+    /// Calls and steps, with both numbers drawn each time from this seed.
+    Random(u64),
 }
 
 impl Replay {
     /// A replay with default settings and no schedule.
     pub fn new(subject: &str, scenario: SavedScenario, engine: Engine) -> Self {
         let subject = subject.to_owned();
-        Self { subject, settings: BTreeMap::new(), scenario, engine, schedule: None }
+        Self {
+            subject,
+            settings: BTreeMap::new(),
+            scenario,
+            engine,
+            schedule: None,
+            adversary: None,
+        }
     }
 }
 

@@ -16,6 +16,7 @@ mod encoding;
 mod header;
 mod history;
 mod read;
+mod recorder;
 mod save;
 mod seen;
 mod trace;
@@ -27,9 +28,13 @@ pub use datum::Datum;
 pub use encoding::{
     Args, Call, DecodeError, Encoding, ParamError, Params, Returns, Signature, closest,
 };
-pub use header::{Consistency, Engine, FORMAT, Header, Replay, SavedScenario, Schedule, Turn};
+pub use header::{
+    Adversary, Consistency, Engine, FORMAT, Header, Interference, Replay, SavedScenario, Schedule,
+    Turn,
+};
 pub use history::{History, InvalidHistory, Operation};
 pub use read::{Cause, Format, MAX_ENTRY_BYTES, MAX_NESTING, ReadError, Source};
+pub use recorder::{Clock, Recorder, ThreadLog};
 pub use save::{replace_file, save_as, save_in};
 pub use trace::{Action, Phase, Step, Trace, TracedCall};
 pub use value::{Printable, Scalar, Value};

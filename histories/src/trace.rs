@@ -96,6 +96,8 @@ pub enum Action {
     Free { block: String },
     /// The subject's own remark, such as "helps thread 1".
     Mark { text: String },
+    /// A step of a protocol model.
+    Abstract { text: String },
 }
 
 impl Display for Action {
@@ -118,6 +120,7 @@ impl Display for Action {
             Self::Wait => f.write_str("wait"),
             Self::Allocate { block } => write!(f, "allocate {block}"),
             Self::Free { block } => write!(f, "free {block}"),
+            Self::Abstract { text } => f.write_str(text),
             Self::Mark { text } => write!(f, "* {text}"),
         }
     }

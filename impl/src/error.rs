@@ -14,6 +14,23 @@ pub enum Error {
         /// The value given.
         found: usize,
     },
+    /// A size is not a power of two.
+    #[error("{name} must be a power of two, not {found}")]
+    NotPowerOfTwo {
+        /// What was given.
+        name: &'static str,
+        /// The value given.
+        found: usize,
+    },
+    /// The queue's helper thread has panicked, or was never run.
+    #[error("the queue's helper thread has died")]
+    HelperDied,
+    /// The system would not start a helper thread.
+    #[error("cannot start the helper thread: {0}")]
+    NoHelper(std::io::ErrorKind),
+    /// A function given to [`VectorHandle::map`](crate::VectorHandle::map) panicked, or gave a value that is too large.
+    #[error("the function panicked, or gave a value that collides with the tag bits")]
+    BadFunction,
     /// Every handle is in use.
     #[error("all {threads} handles are in use; drop one, or make the container for more threads")]
     TooManyThreads {

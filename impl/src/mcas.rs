@@ -114,6 +114,11 @@ impl<P: Platform> Words<P> {
     }
 
     #[inline]
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    #[inline]
     fn check_index(&self, index: usize) -> Result<(), Error> {
         if index < self.0.len() {
             Ok(())

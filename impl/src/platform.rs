@@ -29,6 +29,23 @@ pub unsafe trait Platform: Send + Sync + 'static {
     /// The block came from [`Platform::allocate`] with the same `T`, and is not used again.
     unsafe fn free<T>(block: NonNull<T>);
 
+    /// Like [`Platform::allocate`], for a slice.
+    #[inline]
+    fn allocate_slice<T>(values: Box<[T]>, _kind: &'static str) -> NonNull<[T]> {
+        NonNull::from(Box::leak(values))
+    }
+
+    /// Like [`Platform::free`], for a slice.
+    ///
+    /// # Safety
+    ///
+    /// The slice came from [`Platform::allocate_slice`], and is not used again.
+    #[inline]
+    unsafe fn free_slice<T>(slice: NonNull<[T]>) {
+        // SAFETY: the caller gives up a slice that `allocate_slice` made from a `Box`.
+        drop(unsafe { Box::from_raw(slice.as_ptr()) });
+    }
+
     /// Called before a block's contents are read.
     #[inline(always)]
     fn touch(_block: NonNull<()>) {}
@@ -41,7 +58,17 @@ pub unsafe trait Platform: Send + Sync + 'static {
     /// Called in a loop that can only end once another thread writes what the loop reads.
     fn wait();
 
-    /// Called when something rare happens.
+    /// Like [`Platform::wait`], for a thread that the writer then wakes with `Thread::unpark`.
+    #[track_caller]
+    fn park() {
+        Self::wait();
+    }
+
+    /// Spends about so many processor pauses doing nothing.
+    #[inline]
+    fn pause(_pauses: u32) {}
+
+    /// Called when something happens that metrics count or traces show.
     #[inline(always)]
     fn note(_event: Event) {}
 }
@@ -100,7 +127,7 @@ impl Name {
     }
 }
 
-/// Something rare that a container does.
+/// Something that a container does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Event {
@@ -132,6 +159,38 @@ pub enum Event {
     Reused,
     /// Spare descriptors were offered to the other threads.
     Offloaded,
+    /// A word was read and tested for a descriptor.
+    DescriptorChecked,
+    /// A descriptor of another thread was in the way, and had to be taken out.
+    DescriptorMet,
+    /// An operation ended, after so many failed attempts.
+    Ended(usize),
+    /// The thread backed off after a failed attempt.
+    BackedOff,
+    /// A slot of a hash map or table became an array.
+    Expanded,
+    /// A slot was marked, to force its expansion.
+    Marked,
+    /// Two keys with the same hash were put in one slot.
+    Collided,
+    /// A key was moved to the last level, because a stalled thread held back its nodes.
+    Deepened,
+    /// Storage grew.
+    Grew,
+    /// A value was copied from old storage to new.
+    Copied,
+    /// A ring's position came round to a slot again.
+    WrappedAround,
+    /// A dequeue gave up a ring position whose enqueue had not finished.
+    Skipped,
+    /// A dequeue left a skip mark on a value of an earlier lap.
+    SkipMarked,
+    /// A helper thread went to sleep.
+    Parked,
+    /// The global epoch moved on.
+    EpochAdvanced,
+    /// A link that another thread had left unfinished was finished.
+    Repaired,
 }
 
 /// The machine itself: `std` atomics and the global allocator.
@@ -166,6 +225,15 @@ unsafe impl Platform for Native {
     #[inline]
     fn wait() {
         std::thread::yield_now();
+    }
+
+    fn park() {
+        std::thread::park();
+    }
+
+    #[inline]
+    fn pause(pauses: u32) {
+        (0..pauses).for_each(|_| std::hint::spin_loop());
     }
 }
 

@@ -12,10 +12,9 @@
 
 use std::cell::Cell;
 use std::marker::PhantomData;
-use std::mem::MaybeUninit;
-use std::ptr;
 use std::sync::atomic::Ordering::Relaxed;
 
+use crate::bits::Bits;
 use crate::framework::{
     Algorithm, Block, Change, Contended, Domain, Ending, Handle, Link, Settled, Thread,
 };
@@ -42,18 +41,17 @@ use crate::{AtomicWord, Error, Name, Native, Platform, Settings};
 /// }
 /// stack.handle().unwrap().pop();
 /// ```
-pub struct Stack<T: Send, P: Platform = Native>(Domain<List<T, P>>);
+pub struct Stack<T: Send, P: Platform = Native>(Domain<List<T, P, true>>);
 
 /// One thread's access to a [`Stack`].
-pub struct StackHandle<T: Send, P: Platform = Native>(Handle<List<T, P>>);
+pub struct StackHandle<T: Send, P: Platform = Native>(Handle<List<T, P, true>>);
 
 container_front! { Stack<T: Send>, StackHandle, new }
 
 impl<T: Send, P: Platform> Stack<T, P> {
     /// An empty stack for `threads` handles, with other settings or on another platform.
     pub fn with_settings(threads: usize, settings: Settings) -> Result<Self, Error> {
-        let list = List { head: P::atomic(0, Name::new("head")).into(), values: PhantomData };
-        Domain::new(list, threads, settings).map(Self)
+        Domain::new(List::new(), threads, settings).map(Self)
     }
 }
 
@@ -61,8 +59,35 @@ impl<T: Send, P: Platform> StackHandle<T, P> {
     /// Adds a value on top.
     #[inline]
     pub fn push(&mut self, value: T) {
-        let node = Node::allocate::<P>(Bits(MaybeUninit::new(value)), 0);
-        self.0.operate(|list, thread| {
+        List::push(&mut self.0, value);
+    }
+
+    /// Removes the top value, or gives `None` if there is none.
+    #[inline]
+    pub fn pop(&mut self) -> Option<T> {
+        List::pop(&mut self.0)
+    }
+
+    /// A copy of the top value, or `None` if there is none.
+    ///
+    /// It needs `Copy`, because another thread may pop and drop the value meanwhile.
+    pub fn peek(&mut self) -> Option<T>
+    where
+        T: Copy,
+    {
+        List::peek(&mut self.0)
+    }
+}
+
+impl<T: Send, P: Platform, const WAIT_FREE: bool> List<T, P, WAIT_FREE> {
+    pub fn new() -> Self {
+        Self { head: P::atomic(0, Name::new("head")).into(), values: PhantomData }
+    }
+
+    #[inline]
+    pub fn push(handle: &mut Handle<Self>, value: T) {
+        let node = Node::allocate::<P>(Bits::new(value), 0);
+        handle.operate(|list, thread| {
             let pushed = thread.fast_path(|thread| {
                 let top = thread.read(&list.head)?;
                 node.next.set(top);
@@ -77,10 +102,9 @@ impl<T: Send, P: Platform> StackHandle<T, P> {
         });
     }
 
-    /// Removes the top value, or gives `None` if there is none.
     #[inline]
-    pub fn pop(&mut self) -> Option<T> {
-        self.0.operate(|list, thread| {
+    pub fn pop(handle: &mut Handle<Self>) -> Option<T> {
+        handle.operate(|list, thread| {
             let popped = thread.fast_path(|thread| match list.top(thread)? {
                 Some(top) if !list.head.cas(top.word(), top.next.get()) => Err(Contended),
                 top => Ok(top),
@@ -93,19 +117,16 @@ impl<T: Send, P: Platform> StackHandle<T, P> {
             // SAFETY: only one pop takes a node out, so its value is taken and it is retired once.
             unsafe {
                 thread.retire(node);
-                Some(node.value.copy().0.assume_init())
+                Some(node.value.take())
             }
         })
     }
 
-    /// A copy of the top value, or `None` if there is none.
-    ///
-    /// It needs `Copy`, because another thread may pop and drop the value meanwhile.
-    pub fn peek(&mut self) -> Option<T>
+    pub fn peek(handle: &mut Handle<Self>) -> Option<T>
     where
         T: Copy,
     {
-        let bits = self.0.operate(|list, thread| {
+        let bits = handle.operate(|list, thread| {
             let seen = thread.fast_path(|thread| Ok(list.top(thread)?.map(|top| top.value.copy())));
             seen.unwrap_or_else(|| {
                 let Ending::Answered(copy) = thread.announce(Op::Peek).ending else {
@@ -121,52 +142,39 @@ impl<T: Send, P: Platform> StackHandle<T, P> {
             })
         });
         // SAFETY: the bits are those of a pushed value, and `T: Copy` may have many owners.
-        bits.map(|bits| unsafe { bits.0.assume_init() })
+        bits.map(|bits| unsafe { bits.take() })
     }
 }
 
-/// The bits of a value. They may be copied, and at most one copy is ever taken for the value.
-struct Bits<T>(MaybeUninit<T>);
-
-// SAFETY: a shared `Bits` can only be copied as bits; no `&T` is ever made from it.
-unsafe impl<T: Send> Sync for Bits<T> {}
-
-impl<T> Bits<T> {
-    #[inline]
-    fn copy(&self) -> Self {
-        // SAFETY: `MaybeUninit` owns nothing, and the bits are never written after they are made.
-        unsafe { ptr::read(self) }
-    }
-}
-
-struct Node<T> {
-    value: Bits<T>,
+pub(crate) struct Node<T> {
+    pub value: Bits<T>,
     /// Written only before the node is in the stack.
-    next: Cell<usize>,
+    pub next: Cell<usize>,
 }
 
-type NodeBlock<T, P> = Block<Node<T>, P>;
+pub(crate) type NodeBlock<T, P> = Block<Node<T>, P>;
 
 impl<T> Node<T> {
     #[inline]
     #[track_caller]
-    fn allocate<P: Platform>(value: Bits<T>, next: usize) -> NodeBlock<T, P> {
+    pub fn allocate<P: Platform>(value: Bits<T>, next: usize) -> NodeBlock<T, P> {
         Block::new(Self { value, next: Cell::new(next) }, "node")
     }
 }
 
-enum Op<T> {
+pub(crate) enum Op<T> {
     Push(Bits<T>),
     Pop,
     Peek,
 }
 
-struct List<T, P: Platform> {
+/// Without `WAIT_FREE` the fast path has no limit, and nothing is announced.
+pub(crate) struct List<T, P: Platform, const WAIT_FREE: bool> {
     head: crossbeam_utils::CachePadded<P::Atomic>,
     values: PhantomData<Bits<T>>,
 }
 
-impl<T: Send, P: Platform> List<T, P> {
+impl<T: Send, P: Platform, const WAIT_FREE: bool> List<T, P, WAIT_FREE> {
     /// The top node, under the hazard pointer.
     #[inline]
     fn top(&self, thread: &mut Thread<'_, Self>) -> Result<Option<NodeBlock<T, P>>, Contended> {
@@ -180,11 +188,12 @@ impl<T: Send, P: Platform> List<T, P> {
 }
 
 // SAFETY: `head` holds null or a node, and changes only by compare-and-swap. Chains have one word.
-unsafe impl<T: Send, P: Platform> Algorithm for List<T, P> {
+unsafe impl<T: Send, P: Platform, const WAIT_FREE: bool> Algorithm for List<T, P, WAIT_FREE> {
     type Platform = P;
     type Op = Op<T>;
 
     const HAZARDS: usize = 1;
+    const WORDS: usize = WAIT_FREE as usize;
 
     fn attempt<'a>(
         &self,
@@ -212,19 +221,26 @@ unsafe impl<T: Send, P: Platform> Algorithm for List<T, P> {
     }
 }
 
-impl<T, P: Platform> Drop for List<T, P> {
+impl<T, P: Platform, const WAIT_FREE: bool> Drop for List<T, P, WAIT_FREE> {
     fn drop(&mut self) {
-        // Relaxed: the drop of the last `Arc` follows every other access.
-        let mut next = self.head.load(Relaxed);
-        // SAFETY: no thread is left, so the nodes and their values are ours.
-        while let Some(node) = unsafe { NodeBlock::<T, P>::from_word(next) } {
+        // SAFETY: no thread is left. For the same reason, Relaxed.
+        unsafe { free_list::<T, P>(self.head.load(Relaxed)) }
+    }
+}
+
+/// Drops the values and frees the nodes from `next` on.
+///
+/// # Safety
+///
+/// The caller owns them all.
+pub(crate) unsafe fn free_list<T, P: Platform>(mut next: usize) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        while let Some(node) = NodeBlock::<T, P>::from_word(next) {
+            let value = node.value.take();
             next = node.next.get();
-            let value = node.value.copy();
-            // SAFETY: as above.
-            unsafe {
-                node.free();
-                drop(value.0.assume_init());
-            }
+            node.free();
+            drop(value);
         }
     }
 }

@@ -5,7 +5,7 @@ use crate::Model;
 /// It is wide enough that no history of 64-bit additions overflows it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Counter {
-    total: i128,
+    pub(crate) total: i128,
 }
 
 /// An operation on a [`Counter`].

@@ -5,7 +5,7 @@ use crate::{Element, Model, Reply};
 /// A sequence that grows and shrinks at both ends.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Deque<V> {
-    items: VecDeque<V>,
+    pub(crate) items: VecDeque<V>,
 }
 
 /// An operation on a [`Deque`].

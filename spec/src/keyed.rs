@@ -7,7 +7,7 @@ use crate::{Element, Model, Part};
 pub struct Keyed<K, M> {
     initial: M,
     /// Only copies that differ from `initial`, so that equal states compare equal.
-    changed: BTreeMap<K, M>,
+    pub(crate) changed: BTreeMap<K, M>,
 }
 
 impl<K, M> Keyed<K, M> {

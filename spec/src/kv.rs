@@ -6,7 +6,7 @@ use crate::{Element, Model, Part, Reply};
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Kv<K> {
     /// Only strings that are not empty, so that equal states compare equal.
-    texts: BTreeMap<K, String>,
+    pub(crate) texts: BTreeMap<K, String>,
 }
 
 /// An operation on a [`Kv`].

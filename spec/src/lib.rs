@@ -11,8 +11,10 @@
 //! assert_eq!(queue.apply(&QueueOp::Dequeue), Reply::Item(Some(7)));
 //! ```
 
+mod accessor_map;
 mod counter;
 mod deque;
+mod display;
 mod keyed;
 mod kv;
 mod map;
@@ -28,6 +30,7 @@ mod set;
 mod stack;
 mod vector;
 
+pub use accessor_map::{AccessorMap, AccessorMapOp, AccessorReply};
 pub use counter::{Counter, CounterOp};
 pub use deque::{Deque, DequeOp};
 pub use keyed::Keyed;

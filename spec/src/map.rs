@@ -5,7 +5,7 @@ use crate::{Element, Model, Part, Reply};
 /// Keys with one value each.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Map<K, V> {
-    pairs: BTreeMap<K, V>,
+    pub(crate) pairs: BTreeMap<K, V>,
 }
 
 /// An operation on a [`Map`].

@@ -7,7 +7,7 @@ use crate::{Element, Model, Reply};
 pub struct Mcas<V> {
     words: usize,
     /// Only words that are not 0, so that equal states compare equal.
-    changed: BTreeMap<usize, V>,
+    pub(crate) changed: BTreeMap<usize, V>,
 }
 
 /// What a multi-word compare-and-swap does to one word.

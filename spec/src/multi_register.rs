@@ -9,7 +9,7 @@ use crate::{Element, Model};
 pub struct MultiRegister<K, V> {
     initial: Option<V>,
     /// Only registers that differ from `initial`, so that equal states compare equal.
-    changed: BTreeMap<K, Option<V>>,
+    pub(crate) changed: BTreeMap<K, Option<V>>,
 }
 
 /// One step of a transaction on a [`MultiRegister`].

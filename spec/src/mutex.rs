@@ -3,7 +3,7 @@ use crate::Model;
 /// A lock that any thread may release.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Mutex {
-    held: bool,
+    pub(crate) held: bool,
 }
 
 /// An operation on a [`Mutex`].

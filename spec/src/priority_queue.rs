@@ -3,7 +3,7 @@ use crate::{Element, Model, Reply};
 /// Largest first; optionally bounded.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct PriorityQueue<V> {
-    ascending: Vec<V>,
+    pub(crate) ascending: Vec<V>,
     capacity: Option<usize>,
 }
 

@@ -6,9 +6,10 @@ use crate::{Element, Model, Reply};
 /// First in, first out; optionally bounded, and optionally relaxed to k-FIFO.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Queue<V> {
-    items: VecDeque<V>,
+    pub(crate) items: VecDeque<V>,
     capacity: Option<usize>,
     k: NonZeroUsize,
+    early_full: usize,
 }
 
 /// An operation on a [`Queue`].
@@ -25,7 +26,7 @@ pub enum QueueOp<V> {
 impl<V> Queue<V> {
     /// An empty, unbounded, strict queue.
     pub fn new() -> Self {
-        Self { items: VecDeque::new(), capacity: None, k: NonZeroUsize::MIN }
+        Self { items: VecDeque::new(), capacity: None, k: NonZeroUsize::MIN, early_full: 0 }
     }
 
     /// The same queue, full at `capacity` values.
@@ -36,6 +37,16 @@ impl<V> Queue<V> {
     /// The same queue, free to answer with any of its `k` oldest values.
     pub fn relaxed(self, k: NonZeroUsize) -> Self {
         Self { k, ..self }
+    }
+
+    /// The same queue, free to refuse a value while it has room for `places` or fewer.
+    pub fn full_early_by(self, places: usize) -> Self {
+        Self { early_full: places, ..self }
+    }
+
+    /// How many places may still be free when it refuses a value.
+    pub fn early_full(&self) -> usize {
+        self.early_full
     }
 
     /// The most values that it holds, if it is bounded.
@@ -70,22 +81,26 @@ impl<V: Element> Model for Queue<V> {
 
     fn outcomes(&self, op: &Self::Op) -> usize {
         match op {
-            QueueOp::Enqueue(_) => 1,
+            QueueOp::Enqueue(_) => {
+                let room = self.capacity.map_or(0, |most| most.saturating_sub(self.items.len()));
+                1 + usize::from((1..=self.early_full).contains(&room))
+            }
             QueueOp::Dequeue | QueueOp::Peek => self.items.len().clamp(1, self.k()),
         }
     }
 
-    fn apply_outcome(&mut self, op: &Self::Op, position: usize) -> Self::Ret {
+    fn apply_outcome(&mut self, op: &Self::Op, outcome: usize) -> Self::Ret {
         match op {
             QueueOp::Enqueue(value) => {
-                let has_room = self.capacity.is_none_or(|most| self.items.len() < most);
+                let has_room =
+                    outcome == 0 && self.capacity.is_none_or(|most| self.items.len() < most);
                 if has_room {
                     self.items.push_back(value.clone());
                 }
                 Reply::Flag(has_room)
             }
-            QueueOp::Dequeue => Reply::Item(self.items.remove(position)),
-            QueueOp::Peek => Reply::Item(self.items.get(position).cloned()),
+            QueueOp::Dequeue => Reply::Item(self.items.remove(outcome)),
+            QueueOp::Peek => Reply::Item(self.items.get(outcome).cloned()),
         }
     }
 

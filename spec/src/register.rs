@@ -3,7 +3,7 @@ use crate::{Element, Model, Reply};
 /// One cell that holds a value or nothing.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Register<V> {
-    value: Option<V>,
+    pub(crate) value: Option<V>,
 }
 
 /// An operation on a [`Register`].

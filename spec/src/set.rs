@@ -5,7 +5,7 @@ use crate::{Element, Model, Part};
 /// Keys that are present or absent. Every operation returns a boolean.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Set<K> {
-    keys: BTreeSet<K>,
+    pub(crate) keys: BTreeSet<K>,
 }
 
 /// An operation on a [`Set`].

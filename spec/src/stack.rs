@@ -3,7 +3,7 @@ use crate::{Element, Model, Reply};
 /// Last in, first out.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Stack<V> {
-    items: Vec<V>,
+    pub(crate) items: Vec<V>,
 }
 
 /// An operation on a [`Stack`].

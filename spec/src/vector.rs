@@ -3,7 +3,7 @@ use crate::{Element, Model, Reply};
 /// A growable array. An index out of range gives nothing, or false.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Vector<V> {
-    items: Vec<V>,
+    pub(crate) items: Vec<V>,
 }
 
 /// An operation on a [`Vector`].
@@ -21,6 +21,8 @@ pub enum VectorOp<V> {
     Cwrite(usize, V, V),
     /// Inserts at an index up to and including the length, and says whether it did.
     InsertAt(usize, V),
+    /// Replaces every value but those equal to the first by the second, and returns nothing.
+    Map(V, V),
     /// Returns the length.
     Len,
 }
@@ -72,6 +74,13 @@ impl<V: Element> Model for Vector<V> {
                     self.items.insert(*index, value.clone());
                 }
                 Reply::Flag(fits)
+            }
+            VectorOp::Map(keep, new) => {
+                self.items
+                    .iter_mut()
+                    .filter(|item| *item != keep)
+                    .for_each(|item| *item = new.clone());
+                Reply::Done
             }
             VectorOp::Len => Reply::Count(len),
         }

@@ -243,7 +243,7 @@ fn kv() {
 
 #[test]
 fn vector() {
-    use VectorOp::*;
+    use VectorOp::{At, Cwrite, EraseAt, InsertAt, Len, Map, Pop, Push};
     check(
         Vector::new(),
         &[
@@ -258,6 +258,8 @@ fn vector() {
             (At(0), Item(Some('d'))),
             (At(2), Item(None)),
             (Len, Count(2)),
+            (Map('b', 'e'), Done),
+            (At(0), Item(Some('e'))),
             (Pop, Item(Some('b'))),
         ],
     );
@@ -269,5 +271,40 @@ fn keyed_copies_are_independent() {
     check(
         Keyed::new(Stack::new()),
         &[(('a', Push(1)), Flag(true)), (('b', Pop), Item(None)), (('a', Pop), Item(Some(1)))],
+    );
+}
+
+#[test]
+fn a_queue_may_be_full_early_only_by_so_many_places() {
+    let mut queue = Queue::new().bounded(2).full_early_by(1);
+    let results = [1, 2, 3].map(|value| {
+        let op = QueueOp::Enqueue(value);
+        let results: Vec<_> = (0..queue.outcomes(&op))
+            .map(|outcome| queue.clone().apply_outcome(&op, outcome))
+            .collect();
+        (queue.apply(&op), results).1
+    });
+    assert_eq!(results, [vec![Flag(true)], vec![Flag(true), Flag(false)], vec![Flag(false)]]);
+}
+
+#[test]
+fn accessor_map() {
+    use AccessorMapOp::*;
+    use AccessorReply::{Absent, Flag, InUse, Item, Removed};
+    check(
+        AccessorMap::new(),
+        &[
+            (Access(1, 0), Item(None)),
+            (Insert(1, 'a'), Flag(true)),
+            (Insert(1, 'b'), Flag(false)),
+            (Access(1, 0), Item(Some('a'))),
+            (Remove(1), InUse),
+            (Release(1, 1), Flag(false)),
+            (Release(1, 0), Flag(true)),
+            (Get(1), Item(Some('a'))),
+            (Remove(1), Removed),
+            (Remove(1), Absent),
+            (Insert(2, 'c'), Flag(true)),
+        ],
     );
 }

@@ -163,6 +163,7 @@ impl Decidable for Mutex {
 }
 
 impl Decidable for Counter {}
+impl<K: Scalar, V: Scalar> Decidable for linpoint_spec::AccessorMap<K, V> {}
 impl<V: Scalar + Default> Decidable for Mcas<V> {}
 impl<V: Scalar> Decidable for Vector<V> {}
 impl<K: Scalar, V: Scalar> Decidable for MultiRegister<K, V> {}

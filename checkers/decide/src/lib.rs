@@ -31,3 +31,4 @@ pub use decidable::Decidable;
 pub use decider::Decider;
 pub use decision::{Algorithm, Decision, Finding, Linearized, Undecided, Verdict};
 pub use witness::Witness;
+pub use witness::dead_end::{DeadEnd, Obstacle};

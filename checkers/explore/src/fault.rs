@@ -34,6 +34,23 @@ pub enum Fault<Name = String> {
     /// The execution passed the step limit.
     #[error("endless loop: the calls do not end within {0} steps")]
     EndlessLoop(usize),
+    /// A thread cannot finish while another is stopped.
+    #[error("blocking: thread {stuck} cannot finish while thread {frozen} is stopped")]
+    Blocked {
+        /// The thread that is stopped.
+        frozen: usize,
+        /// A thread that cannot finish.
+        stuck: usize,
+    },
+    /// Thread 0 keeps taking steps in one call while its rivals complete theirs.
+    #[error("starvation: thread 0 has not finished its call after {steps} steps of its own")]
+    Starved {
+        /// How many steps it was allowed.
+        steps: usize,
+    },
+    /// A property of a protocol does not hold.
+    #[error("it is not always true that {0}")]
+    Property(&'static str),
 }
 
 impl<Name> Fault<Name> {
@@ -48,6 +65,9 @@ impl<Name> Fault<Name> {
             Self::DataRace(what) => Fault::DataRace(name(what)),
             Self::Panic(message) => Fault::Panic(message.clone()),
             Self::Deadlock => Fault::Deadlock,
+            Self::Blocked { frozen, stuck } => Fault::Blocked { frozen: *frozen, stuck: *stuck },
+            Self::Starved { steps } => Fault::Starved { steps: *steps },
+            Self::Property(property) => Fault::Property(property),
             Self::EndlessLoop(limit) => Fault::EndlessLoop(*limit),
         }
     }

@@ -2,8 +2,8 @@
 
 use linpoint_decide::{Decider, Finding, Verdict};
 use linpoint_history::{
-    Encoding, Engine, Header, History, Operation, Phase, Replay, Schedule, Step, Trace, TracedCall,
-    write_history,
+    Adversary, Encoding, Engine, Header, History, Operation, Phase, Replay, Schedule, Step, Trace,
+    TracedCall, write_history,
 };
 use rustc_hash::FxHashSet;
 
@@ -39,11 +39,20 @@ pub(crate) struct Judge<S: Subject> {
     consistent: FxHashSet<Essence<RetOf<S>>>,
     essence: Essence<RetOf<S>>,
     pub histories: usize,
+    /// What makes the schedules, if it is an adversary.
+    pub adversary: Option<Adversary>,
 }
 
 impl<S: Subject> Judge<S> {
     pub fn new(trial: Trial<S>, engine: Engine) -> Self {
-        Self { trial, engine, consistent: FxHashSet::default(), essence: Vec::new(), histories: 0 }
+        Self {
+            trial,
+            engine,
+            consistent: FxHashSet::default(),
+            essence: Vec::new(),
+            histories: 0,
+            adversary: None,
+        }
     }
 
     /// Whether the calls are consistent with the model. Each distinct history is decided once.
@@ -59,7 +68,7 @@ impl<S: Subject> Judge<S> {
             return Ok(true);
         }
         self.histories += 1;
-        let (model, history) = (self.trial.subject.model(), self.history(records));
+        let (model, history) = (self.trial.model(), self.history(records));
         let decider = Decider::new(self.trial.subject.consistency());
         let decision = decider.search(&model, &history);
         if let Finding::Unknown(undecided) = decision.finding {
@@ -69,8 +78,11 @@ impl<S: Subject> Judge<S> {
             && ![decision.verdict(), Verdict::Unknown]
                 .contains(&decider.ask_stateright(&model, &history).verdict())
         {
+            let mut file = Vec::new();
+            write_history(&mut file, &model, &Header::default(), &history)
+                .expect("memory can be written");
             return Err(Inconclusive::DecidersDisagree(
-                String::from_utf8_lossy(&self.file(&Header::default(), records)).into_owned(),
+                String::from_utf8_lossy(&file).into_owned(),
             ));
         }
         let holds = decision.verdict() == Verdict::Holds;
@@ -109,13 +121,6 @@ impl<S: Subject> Judge<S> {
         history.expect("the recorders give well-formed histories")
     }
 
-    fn file(&self, header: &Header, records: &[Record<RetOf<S>>]) -> Vec<u8> {
-        let mut file = Vec::new();
-        write_history(&mut file, &self.trial.subject.model(), header, &self.history(records))
-            .expect("memory can be written");
-        file
-    }
-
     pub fn trace(&self, records: &[Record<RetOf<S>>], steps: Vec<Step>) -> Trace {
         let calls = records.iter().map(|record| {
             let op = self.trial.scenario.call(record.phase, record.thread, record.position);
@@ -141,15 +146,28 @@ impl<S: Subject> Judge<S> {
         let mut replay =
             Replay::new(&self.trial.name, self.trial.scenario.saved::<S::Model>(), self.engine);
         (replay.settings, replay.schedule) = (self.trial.settings.clone(), schedule);
-        let mut header = Header::default();
-        (header.consistency, header.note) =
-            (Some(self.trial.subject.consistency()), Some(fault.to_string()));
-        header.set_replay(&replay);
-        Failure {
-            fault,
-            trace: self.trace(records, steps),
-            replay,
-            file: self.file(&header, records),
+        replay.adversary = self.adversary;
+        if let Some(Adversary::Starve { .. }) = self.adversary {
+            // The rivals were given far more calls than they came to.
+            for (thread, calls) in replay.scenario.threads.iter_mut().enumerate() {
+                calls.truncate(
+                    1 + records
+                        .iter()
+                        .filter(|record| {
+                            (record.phase, record.thread) == (Phase::Concurrent, thread)
+                        })
+                        .count(),
+                );
+            }
         }
+        let subject = &self.trial.subject;
+        Failure::new(
+            fault,
+            self.trace(records, steps),
+            replay,
+            subject.consistency(),
+            &self.trial.model(),
+            &self.history(records),
+        )
     }
 }

@@ -4,6 +4,8 @@
 //! [`Trial`] runs one under an engine. Structures built on the types of [`sync`] can be searched
 //! systematically; any structure can be run on real threads.
 
+#[cfg(test)]
+mod checking_the_checker;
 mod engines;
 mod fault;
 mod judge;
@@ -12,6 +14,7 @@ mod program;
 mod progress;
 mod runtime;
 mod scenario;
+mod shrink;
 mod strategies;
 mod subject;
 pub mod sync;
@@ -20,7 +23,7 @@ mod trial;
 pub use engines::stress::record;
 pub use fault::Fault;
 pub use outcome::{Error, Failure, Inconclusive, Outcome};
-pub use progress::Progress;
+pub use progress::{Adversaries, Observation, Progress};
 pub use scenario::{Caller, Sample, Scenario, Workload, generate};
 pub use subject::{Instance, Settings, Subject};
 pub use trial::{Effort, Replayed, Search, Trial};

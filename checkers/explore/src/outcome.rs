@@ -1,7 +1,9 @@
 use std::collections::BTreeMap;
 
 use linpoint_decide::{Undecided, Verdict};
-use linpoint_history::{Call, DecodeError, Engine, Replay, Trace};
+use linpoint_history::{
+    Call, Consistency, DecodeError, Encoding, Engine, Header, History, Replay, Trace, write_history,
+};
 
 use crate::Fault;
 use crate::sync::Path;
@@ -20,6 +22,8 @@ pub struct Outcome {
     pub exhausted: bool,
     /// If the search was complete only up to a number of preemptions, that number.
     pub preemption_bound: Option<usize>,
+    /// If the reduction exhausted the scenario, how many of the executions were not redundant.
+    pub traces: Option<u64>,
     /// How many different histories the executions gave.
     pub histories: usize,
     /// How often each marked path was taken by the concurrent calls.
@@ -34,6 +38,18 @@ impl Outcome {
             (None, Some(_)) => Verdict::Unknown,
             (None, None) => Verdict::Holds,
         }
+    }
+
+    /// Adds another run's counts, and its failure unless there is one already.
+    pub fn absorb(&mut self, other: Self) {
+        self.executions += other.executions;
+        self.histories = self.histories.max(other.histories);
+        other
+            .paths
+            .into_iter()
+            .for_each(|(path, count)| *self.paths.entry(path).or_default() += count);
+        self.failure = self.failure.take().or(other.failure);
+        self.inconclusive = self.inconclusive.take().or(other.inconclusive);
     }
 
     /// What went wrong, or why the verdict is unknown.
@@ -68,6 +84,24 @@ pub struct Failure {
     pub file: Vec<u8>,
 }
 
+impl Failure {
+    /// The failure of an execution with this history.
+    pub fn new<M: Encoding>(
+        fault: Fault,
+        trace: Trace,
+        replay: Replay,
+        consistency: Consistency,
+        model: &M,
+        history: &History<M>,
+    ) -> Self {
+        let (mut header, mut file) = (Header::default(), Vec::new());
+        (header.consistency, header.note) = (Some(consistency), Some(fault.to_string()));
+        header.set_replay(&replay);
+        write_history(&mut file, model, &header, history).expect("memory can be written");
+        Self { fault, trace, replay, file }
+    }
+}
+
 /// Why a scenario has no verdict.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -84,6 +118,9 @@ pub enum Inconclusive {
     /// The same schedule led to different steps.
     #[error("the subject is not deterministic: it may depend on an address, a clock or a static")]
     Nondeterministic,
+    /// Something that a protocol must sometimes do never happened, so a pass would be empty.
+    #[error("it never happens that {0}")]
+    Vacuous(&'static str),
     /// loom itself gave up.
     #[error("loom gave up: {0}")]
     Loom(String),
@@ -115,6 +152,9 @@ pub enum Error {
     /// The subject does not have an operation of the scenario.
     #[error("the subject does not take the call {0}")]
     NotAccepted(Call),
+    /// The engine is not one for this kind of subject.
+    #[error("{0} cannot run this subject")]
+    WrongEngine(Engine),
     /// The subject accepts none of its model's operations.
     #[error("the subject takes none of its model's calls")]
     NoCalls,

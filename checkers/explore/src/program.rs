@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use linpoint_history::{Engine, Phase};
 
 use crate::judge::Record;
-use crate::runtime::{self, Execution, calls, threads};
+use crate::runtime::{self, Execution, calls, threads, weak};
 use crate::subject::{OpOf, RetOf};
 use crate::{Error, MAX_THREADS, Subject, Trial};
 
@@ -56,6 +56,8 @@ impl<S: Subject> Program<S> {
             return Err(Error::Threads { engine, most, threads });
         }
         let mut handles: Vec<_> = instance.handles.into_iter().map(ManuallyDrop::new).collect();
+        // Before the helpers start, since loom takes the making of an object for a write.
+        weak::prepare();
         for (thread, helper) in (callers..).zip(instance.helpers) {
             threads::spawn(thread, helper);
         }
@@ -88,7 +90,11 @@ impl<S: Subject> Program<S> {
 
     fn make_calls(&self, phase: Phase, thread: usize, ops: &[OpOf<S>], handle: &mut S::Handle) {
         for (position, op) in ops.iter().enumerate() {
-            let runner = runtime::with(|execution| execution.running);
+            let Some(runner) = runtime::with(|execution| {
+                (!execution.has_had_enough()).then_some(execution.running)
+            }) else {
+                break;
+            };
             let slot = self.log().begin(Record {
                 phase,
                 thread,

@@ -39,6 +39,16 @@ pub trait Subject: Send + Sync + 'static {
         true
     }
 
+    /// Whether it has this operation before the threads start and after they end.
+    fn accepts_alone(&self, op: &OpOf<Self>) -> bool {
+        self.accepts(op)
+    }
+
+    /// The model for a run on so many threads, where that matters.
+    fn model_for(&self, _threads: usize) -> Self::Model {
+        self.model()
+    }
+
     /// The condition that its histories must meet.
     fn consistency(&self) -> Consistency {
         Consistency::Linearizable

@@ -4,14 +4,18 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use linpoint_history::{Encoding, Engine, Replay, Trace};
+use linpoint_history::{Adversary, Encoding, Engine, Replay, Trace};
 
-use crate::engines::session::{Pass, Session, SharedSession, Wanted};
+use crate::engines::session::{Pass, Session, SharedSession, Sought, Wanted};
 use crate::engines::{loom, shuttle, stress};
 use crate::runtime::weak::Needs;
 use crate::strategies::{bounded::Bounded, dpor::Dpor, pct::Pct, scripted::Scripted};
 use crate::subject::OpOf;
-use crate::{Error, Inconclusive, Instance, MAX_THREADS, Outcome, Scenario, Settings, Subject};
+use crate::sync::Path;
+use crate::{
+    Error, Inconclusive, Instance, MAX_THREADS, Observation, Outcome, Progress, Scenario, Settings,
+    Subject, progress,
+};
 
 /// How much work a systematic engine may do on one scenario, in executions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +24,7 @@ pub struct Search {
     /// For the attempt to exhaust the scenario with no preemption bound. With 0 there is none.
     pub unbounded: u64,
     /// If that fails, the preemption bound that must be covered, or the verdict is unknown.
+    /// With 0 none must, and a search that covers none is reported as a sample.
     pub least_bound: usize,
     /// For each bound up to that one.
     pub for_least_bound: u64,
@@ -45,6 +50,13 @@ pub struct Effort {
 }
 
 impl Effort {
+    /// The same effort for three threads or more, where one preemption can cost loom millions of
+    /// executions. It goes as far as three times its budget for deeper bounds takes it.
+    pub fn crowded(mut self) -> Self {
+        (self.loom.least_bound, self.loom.for_deeper_bounds) = (0, 3 * self.loom.for_deeper_bounds);
+        self
+    }
+
     /// For every change.
     pub fn quick(seed: u64) -> Self {
         Self {
@@ -100,6 +112,13 @@ pub struct Replayed {
     pub outcome: Outcome,
 }
 
+impl Replayed {
+    /// The result of a replay. `trace` is that of the saved schedule, if it fits.
+    pub fn new(trace: Option<Trace>, outcome: Outcome) -> Self {
+        Self { diverged: trace.is_none(), trace, outcome }
+    }
+}
+
 /// A subject with a scenario and settings, ready to run under any engine.
 pub struct Trial<S: Subject> {
     pub(crate) name: Arc<str>,
@@ -149,6 +168,10 @@ impl<S: Subject> Trial<S> {
         Ok(instance)
     }
 
+    pub(crate) fn model(&self) -> S::Model {
+        self.subject.model_for(self.scenario.threads.len())
+    }
+
     /// More steps than this in one execution count as an endless loop.
     pub(crate) fn step_limit(&self) -> usize {
         2_000 + 500 * self.scenario.calls().count()
@@ -159,7 +182,10 @@ impl<S: Subject> Trial<S> {
         if !(1..=MAX_THREADS).contains(&threads) {
             return Err(Error::Threads { engine, most: MAX_THREADS, threads });
         }
-        let refused = self.scenario.calls().find(|op| !self.subject.accepts(op));
+        let Scenario { setup, threads, finally, .. } = &*self.scenario;
+        let refused = threads.iter().flatten().find(|op| !self.subject.accepts(op));
+        let refused = refused
+            .or_else(|| setup.iter().chain(finally).find(|op| !self.subject.accepts_alone(op)));
         refused.map_or(Ok(()), |op| Err(Error::NotAccepted(S::Model::encode_op(op))))
     }
 
@@ -170,15 +196,33 @@ impl<S: Subject> Trial<S> {
         match engine {
             Engine::Shuttle => search_with_shuttle(&session, effort),
             Engine::Loom => search_with_loom(&session, &effort.loom),
-            _ => return stress::run(self, effort.rounds, effort.seed),
+            Engine::Stress => return stress::run(self, effort.rounds, effort.seed),
+            _ => return Err(Error::WrongEngine(engine)),
         }
         session.borrow_mut().finish()
+    }
+
+    /// An execution that takes `path`, with the fewest preemptions, if there is one with at most two.
+    pub fn example(&self, path: Path) -> Result<Option<Trace>, Error> {
+        self.check(Engine::Shuttle)?;
+        let session = Session::new(self, Engine::Shuttle);
+        session.borrow_mut().wanted = Some(Wanted { sought: Sought::Path(path), met: None });
+        let budget = Effort::quick(0).shuttle.for_least_bound;
+        let _ = (0..=2).find(|&bound| {
+            shuttle::run(&session, Rc::new(RefCell::new(Bounded::new(bound))), budget)
+                != Pass::Complete
+        });
+        let met = session.borrow_mut().wanted.take().and_then(|wanted| wanted.met);
+        session.borrow_mut().finish().map(|_| met.map(|(trace, _)| trace))
     }
 
     /// Runs a saved schedule. If it no longer fits the code, explores the scenario again.
     pub fn replay(&self, replay: &Replay, effort: &Effort) -> Result<Replayed, Error> {
         self.check(replay.engine)?;
-        let Some(schedule) = replay.schedule.clone().filter(|_| replay.engine != Engine::Stress)
+        let Some(schedule) = replay
+            .schedule
+            .clone()
+            .filter(|_| matches!(replay.engine, Engine::Shuttle | Engine::Loom))
         else {
             return Ok(Replayed {
                 diverged: true,
@@ -187,11 +231,22 @@ impl<S: Subject> Trial<S> {
             });
         };
         let session = Session::new(self, replay.engine);
-        session.borrow_mut().wanted = Some(Wanted { schedule: schedule.clone(), met: None });
+        session.borrow_mut().wanted =
+            Some(Wanted { sought: Sought::Schedule(schedule.clone()), met: None });
         match replay.engine {
             // loom cannot be told what to choose. Its search is run until it comes to that execution.
             Engine::Loom => search_with_loom(&session, &effort.loom),
-            _ => _ = shuttle::run(&session, Rc::new(RefCell::new(Scripted(schedule))), 1),
+            _ => {
+                session.borrow_mut().judge.adversary = replay.adversary;
+                let adversary = replay
+                    .adversary
+                    .map(|adversary| progress::strategy_of(adversary, self.scenario.threads.len()));
+                shuttle::run(
+                    &session,
+                    adversary.unwrap_or_else(|| Rc::new(RefCell::new(Scripted(schedule)))),
+                    1,
+                );
+            }
         }
         let met = session.borrow_mut().wanted.take().and_then(|wanted| wanted.met);
         let outcome = session.borrow_mut().finish()?;
@@ -209,7 +264,17 @@ impl<S: Subject> Trial<S> {
                 Replayed { diverged: true, trace: None, outcome }
             }
             None => {
-                Replayed { diverged: true, trace: None, outcome: self.run(replay.engine, effort)? }
+                let outcome = match replay.adversary {
+                    None => self.run(replay.engine, effort)?,
+                    Some(Adversary::Freeze { .. }) => {
+                        let mut observation = Observation::default();
+                        observation.freeze(self, 1)?;
+                        observation.judged(Progress::LockFree)
+                    }
+                    // The same interference has just been tried on today's code.
+                    Some(_) => outcome,
+                };
+                Replayed::new(None, outcome)
             }
         })
     }
@@ -233,7 +298,7 @@ fn search<S: Subject>(
     let (mut covered, mut spare, mut last_cost, mut likely_cost) =
         (None, plan.for_deeper_bounds, 4, 0);
     // loom counts preemptions in a byte.
-    for bound in plan.least_bound.min(1)..=usize::from(u8::MAX) {
+    for bound in 1..=usize::from(u8::MAX) {
         let required = bound <= plan.least_bound;
         if matches!(ending, (Pass::Stopped, _) | (Pass::Complete, true))
             || (!required && likely_cost > spare)
@@ -258,14 +323,20 @@ fn search<S: Subject>(
     let outcome = &mut session.borrow_mut().outcome;
     outcome.exhausted = ending == (Pass::Complete, true);
     outcome.preemption_bound = covered.filter(|_| !outcome.exhausted && ending.0 != Pass::Stopped);
-    if ending.0 == Pass::OutOfExecutions && covered < Some(plan.least_bound) {
+    if ending.0 == Pass::OutOfExecutions && covered.unwrap_or(0) < plan.least_bound {
         outcome.inconclusive = Some(Inconclusive::Executions(plan.least_bound));
     }
 }
 
 fn search_with_shuttle<S: Subject>(session: &SharedSession<S>, effort: &Effort) {
     search(session, &effort.shuttle, |bound, limit| match bound {
-        None => (shuttle::run(session, Rc::new(RefCell::new(Dpor::default())), limit), true),
+        None => {
+            let strategy = Rc::new(RefCell::new(Dpor::default()));
+            let pass = shuttle::run(session, strategy.clone(), limit);
+            session.borrow_mut().outcome.traces =
+                (pass == Pass::Complete).then(|| strategy.borrow().traces);
+            (pass, true)
+        }
         Some(bound) => {
             let strategy = Rc::new(RefCell::new(Bounded::new(bound)));
             (shuttle::run(session, strategy.clone(), limit), !strategy.borrow().cut)

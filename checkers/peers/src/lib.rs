@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::time::Instant;
 
-/// The seconds that `work` takes on a fresh `input`: the least of `runs`, since noise only adds.
+/// The seconds that `work` takes on a fresh `input`: the median of `runs`.
 pub fn seconds<I, R>(
     runs: usize,
     mut input: impl FnMut() -> I,
@@ -14,7 +14,13 @@ pub fn seconds<I, R>(
         let result = black_box(work(input));
         (start.elapsed().as_secs_f64(), result).0
     };
-    (0..runs).map(time).fold(f64::INFINITY, f64::min)
+    median((0..runs).map(time).collect())
+}
+
+/// The middle one of some figures.
+pub fn median(mut figures: Vec<f64>) -> f64 {
+    figures.sort_by(f64::total_cmp);
+    figures[figures.len() / 2]
 }
 
 /// What a figure should be.

@@ -5,8 +5,8 @@ use linpoint_history::{Action, Phase, Printable, Step, Trace};
 use crate::Style;
 use crate::table::{Row, Tone, columns};
 
-/// A longer interleaving is shown by its start and its end.
-const MOST_ROWS: usize = 400;
+const MOST_CALL_ROWS: usize = 40;
+const MOST_STEP_ROWS: usize = 200;
 
 /// Which calls are shown step by step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,20 +24,33 @@ pub fn execution_text(trace: &Trace, unfold: Unfold, style: &Style) -> String {
         format!("thread {thread}{}", if thread < trace.threads { "" } else { " (helper)" })
     };
     let headings: Vec<_> = (0..threads).map(heading).collect();
-    let mut text = columns(&headings[..trace.threads], &call_rows(trace), style);
+    let mut text = String::new();
+    if !trace.calls.is_empty() {
+        text = columns(
+            &headings[..trace.threads],
+            &shortened(call_rows(trace), MOST_CALL_ROWS),
+            style,
+        );
+    }
     if !trace.steps.is_empty() {
-        let mut rows = step_rows(trace, unfold);
-        if rows.len() > MOST_ROWS && unfold != Unfold::All {
-            let left_out = rows.drain(MOST_ROWS / 4..rows.len() - MOST_ROWS / 4).len();
-            rows.insert(
-                MOST_ROWS / 4,
-                Row::new(0, format!("... {left_out} more rows ..."), "", Tone::Marked),
-            );
-        }
+        let rows = shortened(
+            step_rows(trace, unfold),
+            if unfold == Unfold::All { usize::MAX } else { MOST_STEP_ROWS },
+        );
         text += "\nThe interleaving:\n";
         text += &columns(&headings, &rows, style);
     }
     text
+}
+
+/// A longer table is shown by its start and its end.
+fn shortened(mut rows: Vec<Row>, most: usize) -> Vec<Row> {
+    if rows.len() > most {
+        let kept = most / 8;
+        let left_out = rows.drain(kept..rows.len() - kept).len();
+        rows.insert(kept, Row::new(0, format!("... {left_out} more rows ..."), "", Tone::Marked));
+    }
+    rows
 }
 
 fn call_rows(trace: &Trace) -> Vec<Row> {
@@ -69,7 +82,7 @@ fn call_rows(trace: &Trace) -> Vec<Row> {
 }
 
 /// Work that a thread does before its first access is shown with that access, where it takes effect.
-fn in_effective_order(steps: &[Step]) -> Vec<&Step> {
+pub(crate) fn in_effective_order(steps: &[Step]) -> Vec<&Step> {
     let is_local =
         |step: &Step| matches!(step.action, Action::Allocate { .. } | Action::Mark { .. });
     let mut held_back: Vec<&Step> = Vec::new();

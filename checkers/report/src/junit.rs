@@ -11,7 +11,7 @@ use crate::{ScenarioRow, Summary};
 pub fn junit(summary: &Summary<'_>) -> String {
     let mut report = Report::new("linpoint");
     for group in &summary.groups {
-        let name = format!("{}.{}", group.subject, group.engine);
+        let name = format!("{}.{}", group.subject, group.label());
         let mut suite = TestSuite::new(name.as_str());
         let cases = if group.must_be_caught() {
             vec![exhibit_case(group)]

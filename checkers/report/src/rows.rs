@@ -12,6 +12,19 @@ fn as_text<S: Serializer>(value: &impl Display, serializer: S) -> Result<S::Ok, 
     serializer.collect_str(value)
 }
 
+/// What a [`ScenarioRow`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Check {
+    /// One scenario.
+    Scenario,
+    /// The claim of progress.
+    Progress,
+    /// Whether every declared path was reached, in the executions of the other rows.
+    Paths,
+}
+
 /// One scenario of one subject under one engine.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -33,6 +46,8 @@ pub struct ScenarioRow {
     pub preemption_bound: Option<usize>,
     /// The file in which the violation is saved.
     pub saved: Option<String>,
+    /// What the row is about.
+    pub check: Check,
     /// Whether the subject is an exhibit that the run must catch.
     pub must_be_caught: bool,
     /// What went wrong, or why the verdict is unknown.
@@ -41,6 +56,11 @@ pub struct ScenarioRow {
     pub histories: usize,
     /// How often each rare path was taken.
     pub paths: BTreeMap<String, u64>,
+    /// The names of its two operations, if the scenario is a pair.
+    pub pair: Option<[String; 2]>,
+    /// The file name of the page that shows the violation, if one was written.
+    #[serde(skip)]
+    pub page: Option<String>,
     /// The violation, as a person reads it.
     #[serde(skip)]
     pub report: Option<String>,
@@ -61,10 +81,13 @@ impl ScenarioRow {
             exhausted: false,
             preemption_bound: None,
             saved: None,
+            check: Check::Scenario,
             must_be_caught: false,
             reason: None,
             histories: 0,
             paths: BTreeMap::new(),
+            pair: None,
+            page: None,
             report: None,
             time: Duration::ZERO,
         }

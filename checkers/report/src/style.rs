@@ -48,6 +48,15 @@ impl Style {
         textwrap::fill(text, options.subsequent_indent(&indent))
     }
 
+    /// Text wrapped to a width that is easy to read.
+    pub fn prose(&self, text: &str) -> String {
+        textwrap::fill(
+            text,
+            textwrap::Options::new(self.width.min(100))
+                .word_splitter(textwrap::WordSplitter::NoHyphenation),
+        )
+    }
+
     pub(crate) fn paint(&self, style: &console::Style, text: &str) -> String {
         style.clone().force_styling(self.colours).apply_to(text).to_string()
     }

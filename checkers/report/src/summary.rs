@@ -3,12 +3,14 @@
 use linpoint_decide::Verdict;
 use linpoint_history::Engine;
 
-use crate::{ScenarioRow, Style, plain_table};
+use crate::{Check, ScenarioRow, Style, plain_table};
 
 /// The rows of one subject under one engine.
 pub(crate) struct Group<'a> {
     pub subject: &'a str,
     pub engine: Engine,
+    /// An exhibit's checks stand together, since any one may catch it.
+    pub check: Check,
     pub rows: Vec<&'a ScenarioRow>,
 }
 
@@ -30,7 +32,22 @@ impl Group<'_> {
         }
     }
 
-    fn coverage(&self) -> String {
+    /// The engine, or the check if it is not of scenarios.
+    pub fn label(&self) -> &'static str {
+        match self.check {
+            Check::Scenario => self.engine.name(),
+            Check::Progress => "progress",
+            Check::Paths => "paths",
+        }
+    }
+
+    pub fn coverage(&self) -> String {
+        if self.check == Check::Paths {
+            return format!(
+                "{} rare paths taken",
+                self.rows.iter().map(|row| row.paths.len()).sum::<usize>()
+            );
+        }
         let count = |matches: &dyn Fn(&ScenarioRow) -> bool| {
             self.rows.iter().filter(|row| matches(row)).count()
         };
@@ -68,7 +85,7 @@ impl Group<'_> {
         let executions: u64 = self.rows.iter().map(|row| row.executions).sum();
         vec![
             self.subject.to_owned(),
-            self.engine.to_string(),
+            self.label().to_owned(),
             verdict,
             self.rows.len().to_string(),
             executions.to_string(),
@@ -87,10 +104,10 @@ impl<'a> Summary<'a> {
     pub fn new(rows: &'a [ScenarioRow]) -> Self {
         let mut groups: Vec<Group<'a>> = Vec::new();
         for row in rows {
-            if let Some(group) = groups
-                .iter_mut()
-                .rfind(|group| group.subject == row.subject && group.engine == row.engine)
-            {
+            let check = if row.must_be_caught { Check::Scenario } else { row.check };
+            if let Some(group) = groups.iter_mut().rfind(|group| {
+                (group.subject, group.engine, group.check) == (&row.subject, row.engine, check)
+            }) {
                 group.rows.push(row);
                 continue;
             }
@@ -100,7 +117,7 @@ impl<'a> Summary<'a> {
                 .map_or(groups.len(), |last| last + 1);
             groups.insert(
                 place,
-                Group { subject: &row.subject, engine: row.engine, rows: vec![row] },
+                Group { subject: &row.subject, engine: row.engine, check, rows: vec![row] },
             );
         }
         Self { groups }
@@ -111,13 +128,42 @@ impl<'a> Summary<'a> {
         self.groups.iter().map(Group::verdict).max().unwrap_or(Verdict::Holds)
     }
 
-    fn table(&self, style: &Style) -> Vec<Vec<String>> {
+    pub(crate) fn table(&self, style: &Style) -> Vec<Vec<String>> {
         let headings = ["subject", "engine", "verdict", "scenarios", "executions", "coverage"]
             .map(str::to_owned)
             .to_vec();
         std::iter::once(headings)
             .chain(self.groups.iter().map(|group| group.cells(style)))
             .collect()
+    }
+
+    /// How often each subject took each of its rare paths.
+    pub fn paths_text(&self, style: &Style) -> String {
+        let counted = self
+            .groups
+            .iter()
+            .filter(|group| group.check == Check::Paths)
+            .flat_map(|group| &group.rows);
+        let line = |row: &&ScenarioRow| {
+            let counts: Vec<_> =
+                row.paths.iter().map(|(path, count)| format!("{path} ({count})")).collect();
+            style.paragraph(&format!("{}: {}", row.subject, counts.join(", "))) + "\n"
+        };
+        counted.map(line).collect()
+    }
+
+    /// The same table in Markdown, with what failed first.
+    pub fn markdown(&self) -> String {
+        let mut text = format!("## linpoint: {}\n\n", self.verdict());
+        let failed = self.groups.iter().filter(|group| group.verdict() != Verdict::Holds);
+        for report in
+            failed.filter_map(|group| group.rows.iter().find_map(|row| row.report.as_ref()))
+        {
+            text += &format!("```text\n{}\n```\n\n", report.trim_end().replace("```", "'''"));
+        }
+        let mut table = self.table(&Style::default());
+        table.insert(1, vec!["---".to_owned(); table[0].len()]);
+        table.iter().fold(text, |text, cells| format!("{text}| {} |\n", cells.join(" | ")))
     }
 
     /// A table for the terminal.

@@ -41,6 +41,9 @@ pub(crate) struct Adapter<M: Model> {
     pub model: M,
     pub open: Open<M>,
     pub accepts: fn(&M::Op) -> bool,
+    /// The operations before the threads start and after they end, if those are others.
+    pub accepts_alone: Option<fn(&M::Op) -> bool>,
+    pub model_for: fn(&M, usize) -> M,
     pub consistency: Consistency,
 }
 
@@ -63,6 +66,14 @@ impl<M: Encoding> Subject for Adapter<M> {
 
     fn accepts(&self, op: &M::Op) -> bool {
         (self.accepts)(op)
+    }
+
+    fn accepts_alone(&self, op: &M::Op) -> bool {
+        self.accepts_alone.unwrap_or(self.accepts)(op)
+    }
+
+    fn model_for(&self, threads: usize) -> M {
+        (self.model_for)(&self.model, threads)
     }
 
     fn consistency(&self) -> Consistency {

@@ -1,36 +1,19 @@
 //! The gate: every scenario of the chosen subjects under every engine, spread over the cores.
 
-use std::collections::BTreeMap;
+use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet};
 use std::num::NonZeroUsize;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
+use linpoint_explore::sync::Path;
 use linpoint_explore::{Effort, Error, Outcome};
 use linpoint_history::Engine;
 
 use crate::plan::Job;
+pub use crate::tier::Tier;
 use crate::{Entry, Kind, registry};
-
-/// How thorough a run is.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Tier {
-    /// For every change.
-    #[default]
-    Quick,
-    /// For nightly runs.
-    Full,
-}
-
-impl Tier {
-    pub(crate) fn effort(self, seed: u64) -> Effort {
-        match self {
-            Self::Quick => Effort::quick(seed),
-            Self::Full => Effort::full(seed),
-        }
-    }
-}
 
 /// One of `count` parts of a run, which together cover it exactly once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +48,18 @@ pub struct Options {
     pub workers: Option<NonZeroUsize>,
 }
 
+/// What a finding is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Check {
+    /// One scenario.
+    Scenario,
+    /// The claim of progress, under the adversaries.
+    Progress,
+    /// Whether the scenarios reach every rare path that the subject declares.
+    Paths,
+}
+
 /// The result of one scenario under one engine.
 #[non_exhaustive]
 pub struct Finding {
@@ -74,6 +69,12 @@ pub struct Finding {
     pub scenario: String,
     /// The engine.
     pub engine: Engine,
+    /// What it is about.
+    pub check: Check,
+    /// The names of its two operations, if the scenario is a pair.
+    pub pair: Option<[Cow<'static, str>; 2]>,
+    /// The declared paths that were never taken. Any fails the gate.
+    pub unreached: Vec<Path>,
     /// What was found and covered.
     pub outcome: Result<Outcome, Error>,
     /// Whether the subject is an exhibit that this run must catch.
@@ -86,15 +87,24 @@ pub struct Finding {
 struct Unit {
     entry: &'static Entry,
     engine: Engine,
+    /// With none, the unit is the check of the subject's paths.
     jobs: Vec<Job>,
+}
+
+impl Unit {
+    fn runs_alone(&self) -> bool {
+        self.engine == Engine::Stress || self.jobs.is_empty()
+    }
 }
 
 /// A run that is planned.
 pub struct Gate {
     units: Vec<Unit>,
+    tier: Tier,
     effort: Effort,
     workers: usize,
     catches_exhibits: bool,
+    is_shard: bool,
     /// The subjects that were named, but that none of the chosen engines can run.
     pub unrunnable: Vec<&'static Entry>,
 }
@@ -113,11 +123,8 @@ impl Gate {
                         || entry.caught_by.is_none_or(|catcher| catcher == engine))
             };
             let planned = units.len();
-            for job in entry
-                .runner
-                .jobs(options.tier, options.seed)
-                .into_iter()
-                .filter(|job| chosen(job.engine))
+            for job in
+                entry.jobs(options.tier, options.seed).into_iter().filter(|job| chosen(job.engine))
             {
                 match units[planned..].last_mut() {
                     Some(Unit { engine, jobs, .. })
@@ -128,6 +135,9 @@ impl Gate {
                     _ => units.push(Unit { entry, engine: job.engine, jobs: vec![job] }),
                 }
             }
+            if !entry.paths.is_empty() && chosen(Engine::Shuttle) {
+                units.push(Unit { entry, engine: Engine::Shuttle, jobs: Vec::new() });
+            }
             if units.len() == planned && !catches_exhibits {
                 unrunnable.push(entry);
             }
@@ -136,17 +146,19 @@ impl Gate {
             let mut place = 0..;
             units.retain(|_| place.next().is_some_and(|place| place % count == number - 1));
         }
-        // Real threads come last, when they can have the cores to themselves.
-        units.sort_by_key(|unit| unit.engine == Engine::Stress);
+        // Real threads come last, to have the cores to themselves, and paths are counted when all is run.
+        units.sort_by_key(Unit::runs_alone);
         let workers = options
             .workers
             .or(std::thread::available_parallelism().ok())
             .map_or(1, NonZeroUsize::get);
         Self {
             units,
+            tier: options.tier,
             effort: options.tier.effort(options.seed),
             workers,
             catches_exhibits,
+            is_shard: options.shard.is_some(),
             unrunnable,
         }
     }
@@ -163,9 +175,29 @@ impl Gate {
 
     /// Runs it. `report` gets the findings in the order of the plan, whatever the timing: one for
     /// each scenario of a container, and for an exhibit all up to the one that caught it.
-    pub fn run(&self, mut report: impl FnMut(Vec<Finding>)) {
+    ///
+    /// Once `stop` is set no more scenarios are begun, and those that were are still reported.
+    pub fn run(&self, stop: &AtomicBool, mut report: impl FnMut(Vec<Finding>)) {
+        let mut totals = BTreeMap::<&str, Outcome>::new();
+        let mut shrunk = BTreeSet::new();
+        let mut report = |totals: &mut BTreeMap<_, Outcome>, mut findings: Vec<Finding>| {
+            for Finding { entry, engine, outcome, check, .. } in &mut findings {
+                let Ok(outcome) = outcome else { continue };
+                // The first violation of a subject under an engine is the one that a person reads.
+                if outcome.failure.is_some() && shrunk.insert((entry.name, *engine)) {
+                    outcome.failure = outcome
+                        .failure
+                        .take()
+                        .map(|failure| entry.runner.shrink(failure, &self.effort));
+                }
+                if *engine == Engine::Shuttle && *check != Check::Paths {
+                    totals.entry(entry.name).or_default().absorb(outcome.clone());
+                }
+            }
+            report(findings);
+        };
         let (searches, real) =
-            self.units.split_at(self.units.partition_point(|unit| unit.engine != Engine::Stress));
+            self.units.split_at(self.units.partition_point(|unit| !unit.runs_alone()));
         // loom maps a stack for each thread of each execution, and two workers that do so at once
         // mostly wait for the kernel. So only the first starts with loom's scenarios.
         let queues = [false, true].map(|weak| {
@@ -182,7 +214,8 @@ impl Gate {
                 vec![sender; self.workers.min(searches.len())].into_iter().enumerate()
             {
                 let own = usize::from(worker == 0 && self.workers > 1);
-                let places = std::iter::from_fn(move || from(own).or_else(|| from(1 - own)));
+                let places = std::iter::from_fn(move || from(own).or_else(|| from(1 - own)))
+                    .take_while(|_| !stop.load(Relaxed));
                 scope.spawn(move || {
                     places
                         .map(|place| (place, self.run_unit(&searches[place])))
@@ -193,12 +226,55 @@ impl Gate {
             for (place, findings) in receiver {
                 early.insert(place, findings);
                 while let Some(findings) = early.remove(&due) {
-                    report(findings);
+                    report(&mut totals, findings);
                     due += 1;
                 }
             }
+            early.into_values().for_each(|findings| report(&mut totals, findings));
         });
-        real.iter().for_each(|unit| report(self.run_unit(unit)));
+        for unit in real.iter().take_while(|_| !stop.load(Relaxed)) {
+            let so_far = || totals.get(unit.entry.name).cloned().unwrap_or_default();
+            let findings = if unit.jobs.is_empty() {
+                vec![self.check_paths(unit.entry, so_far())]
+            } else {
+                self.run_unit(unit)
+            };
+            report(&mut totals, findings);
+        }
+    }
+
+    /// A shard has run only some of the scenarios, so it runs more until the paths are reached.
+    fn check_paths(&self, entry: &'static Entry, mut total: Outcome) -> Finding {
+        let start = Instant::now();
+        let unreached = |total: &Outcome| {
+            entry
+                .paths
+                .iter()
+                .copied()
+                .filter(|path| !total.paths.contains_key(path))
+                .collect::<Vec<_>>()
+        };
+        let jobs = if self.is_shard { entry.jobs(self.tier, self.effort.seed) } else { Vec::new() };
+        for job in jobs.iter().rev().filter(|job| job.engine == Engine::Shuttle) {
+            if !unreached(&total).is_empty() {
+                total.absorb((job.run)().unwrap_or_default());
+            }
+        }
+        // Violations are reported with their scenarios.
+        (total.failure, total.inconclusive) = (None, None);
+        let (scenario, check, unreached) =
+            ("declared paths".to_owned(), Check::Paths, unreached(&total));
+        Finding {
+            entry,
+            scenario,
+            engine: Engine::Shuttle,
+            check,
+            pair: None,
+            unreached,
+            outcome: Ok(total),
+            must_be_caught: false,
+            time: start.elapsed(),
+        }
     }
 
     fn run_unit(&self, unit: &Unit) -> Vec<Finding> {
@@ -206,12 +282,15 @@ impl Gate {
         let mut findings = Vec::new();
         for job in &unit.jobs {
             let start = Instant::now();
-            let outcome = (job.run)(&self.effort);
+            let outcome = (job.run)();
             let ends = outcome.as_ref().map_or(true, |outcome| outcome.failure.is_some());
             findings.push(Finding {
                 entry: unit.entry,
                 scenario: job.scenario.clone(),
                 engine: job.engine,
+                check: job.check,
+                pair: job.pair.clone(),
+                unreached: Vec::new(),
                 outcome,
                 must_be_caught,
                 time: start.elapsed(),

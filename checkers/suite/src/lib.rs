@@ -4,14 +4,17 @@
 //! wrong on purpose: it teaches, and it proves that the gate can fail.
 
 mod adapter;
+mod definition;
 mod entry;
 mod exhibits;
 pub mod gate;
 mod plan;
 mod platform;
+mod protocols;
 mod subjects;
 #[cfg(test)]
 mod tests;
+mod tier;
 mod variants;
 
 use std::sync::LazyLock;
@@ -21,8 +24,12 @@ pub use platform::Checked;
 
 /// Every subject: containers, then protocols, then exhibits.
 pub fn registry() -> &'static [Entry] {
-    static REGISTRY: LazyLock<Vec<Entry>> =
-        LazyLock::new(|| subjects::all().into_iter().chain(exhibits::all()).collect());
+    static REGISTRY: LazyLock<Vec<Entry>> = LazyLock::new(|| {
+        let mut all: Vec<_> =
+            [subjects::all(), protocols::all(), exhibits::all()].into_iter().flatten().collect();
+        all.sort_by_key(|entry| entry.kind == Kind::Exhibit);
+        all
+    });
     &REGISTRY
 }
 

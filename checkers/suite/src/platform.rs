@@ -44,6 +44,17 @@ unsafe impl Platform for Checked {
     }
 
     #[track_caller]
+    fn allocate_slice<T>(values: Box<[T]>, kind: &'static str) -> NonNull<[T]> {
+        alloc::adopt(values, kind)
+    }
+
+    #[track_caller]
+    unsafe fn free_slice<T>(slice: NonNull<[T]>) {
+        // SAFETY: the caller's promise is the same.
+        unsafe { alloc::free(slice) }
+    }
+
+    #[track_caller]
     fn touch(block: NonNull<()>) {
         alloc::touch(block);
     }
@@ -74,6 +85,19 @@ unsafe impl Platform for Checked {
             Event::StillWatched => paths::KEEPS_WATCHED.mark(),
             Event::Reused => paths::REUSES.mark(),
             Event::Offloaded => paths::OFFLOADS.mark(),
+            Event::BackedOff => paths::BACKS_OFF.mark(),
+            Event::Expanded => paths::EXPANDS.mark(),
+            Event::Marked => paths::MARKS.mark(),
+            Event::Collided => paths::COLLIDES.mark(),
+            Event::Deepened => paths::DEEPENS.mark(),
+            Event::Grew => paths::GROWS.mark(),
+            Event::Copied => paths::COPIES.mark(),
+            Event::WrappedAround => paths::WRAPS.mark(),
+            Event::Skipped => paths::SKIPS.mark(),
+            Event::SkipMarked => paths::LEAVES_SKIP_MARK.mark(),
+            Event::Parked => paths::PARKS.mark(),
+            Event::EpochAdvanced => paths::ADVANCES_EPOCH.mark(),
+            Event::Repaired => paths::REPAIRS.mark(),
             _ => {}
         }
     }
@@ -97,6 +121,19 @@ pub(crate) mod paths {
     pub const KEEPS_WATCHED: Path = Path::new("keeps a watched block");
     pub const REUSES: Path = Path::new("reuses memory");
     pub const OFFLOADS: Path = Path::new("offloads descriptors");
+    pub const BACKS_OFF: Path = Path::new("backs off");
+    pub const EXPANDS: Path = Path::new("expands a slot");
+    pub const MARKS: Path = Path::new("marks a slot");
+    pub const COLLIDES: Path = Path::new("keeps two keys with one hash");
+    pub const DEEPENS: Path = Path::new("moves a key to the last level");
+    pub const GROWS: Path = Path::new("grows");
+    pub const COPIES: Path = Path::new("copies a slot forward");
+    pub const WRAPS: Path = Path::new("wraps around");
+    pub const SKIPS: Path = Path::new("skips a position");
+    pub const LEAVES_SKIP_MARK: Path = Path::new("leaves a skip mark");
+    pub const PARKS: Path = Path::new("parks");
+    pub const ADVANCES_EPOCH: Path = Path::new("advances the epoch");
+    pub const REPAIRS: Path = Path::new("finishes a link");
 
     /// What every container with hazard pointers must be seen to do.
     pub const HAZARD_POINTERS: &[Path] = &[RETRIES, HAZARD_FAILS, RECLAIMS, KEEPS_WATCHED];

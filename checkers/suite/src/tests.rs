@@ -1,10 +1,12 @@
 use std::collections::HashSet;
 
 use linpoint_decide::Verdict;
-use linpoint_history::Engine;
+use linpoint_explore::{Progress, Scenario, Trial};
+use linpoint_history::{Consistency, Engine};
 use quickcheck::{Arbitrary, Gen};
 
-use crate::gate::Tier;
+use crate::definition::Definition;
+use crate::gate::{Finding, Gate, Options, Tier};
 use crate::platform::paths;
 use crate::variants::Variant;
 use crate::{Kind, find, registry};
@@ -34,7 +36,7 @@ fn scenario_names_are_unique_for_each_subject_and_engine() {
         registry().iter().flat_map(|entry| [(entry, Tier::Quick), (entry, Tier::Full)])
     {
         let mut names = HashSet::new();
-        for job in entry.runner.jobs(tier, 7) {
+        for job in entry.jobs(tier, 7) {
             assert!(
                 names.insert((job.engine, job.scenario.clone())),
                 "{}: {}",
@@ -47,7 +49,7 @@ fn scenario_names_are_unique_for_each_subject_and_engine() {
 
 #[test]
 fn the_stack_gets_every_pair_from_every_start_on_both_paths_under_every_engine() {
-    let jobs = find("stack").unwrap().runner.jobs(Tier::Quick, 0);
+    let jobs = find("stack").unwrap().jobs(Tier::Quick, 0);
     let pairs = [
         "push(11) | push(21)",
         "push(11) | pop()",
@@ -76,14 +78,69 @@ fn the_stack_gets_every_pair_from_every_start_on_both_paths_under_every_engine()
 /// announced. The mark is made by the compare-and-swap that decides the operation.
 #[test]
 fn one_thread_completes_the_announced_operation_of_another() {
-    let jobs = find("stack").unwrap().runner.jobs(Tier::Quick, 0);
+    let jobs = find("stack").unwrap().jobs(Tier::Quick, 0);
     let run = |name: &str| {
         let job =
             jobs.iter().find(|job| job.scenario == name && job.engine == Engine::Shuttle).unwrap();
-        (job.run)(&Tier::Quick.effort(0)).unwrap()
+        (job.run)().unwrap()
     };
     let slow = run("one: push(11) | pop() [thread 0 slow]");
     assert_eq!(slow.verdict(), Verdict::Holds);
     assert!(slow.paths[&paths::HELPS_ANNOUNCED] > 0 && slow.paths[&paths::COMPLETES_FOR] > 0);
     assert!(!run("one: push(11) | pop() [default]").paths.contains_key(&paths::COMPLETES_FOR));
+}
+
+#[test]
+fn a_sequentially_consistent_object_is_caught_in_both_thread_orders() {
+    use linpoint_spec::RegisterOp::{Read, Write};
+    let verdict = |consistency, engine, threads: &[_; 2]| {
+        let mut definition = crate::exhibits::lagging_register::definition();
+        definition.checked.consistency = consistency;
+        let trial =
+            Trial::new("", definition.under(engine).unwrap(), Scenario::new("", threads.to_vec()));
+        trial.run(engine, &Tier::Quick.effort(0)).unwrap().verdict()
+    };
+    for threads in [[vec![Write(Some(1))], vec![Read]], [vec![Read], vec![Write(Some(1))]]] {
+        for engine in [Engine::Shuttle, Engine::Loom] {
+            assert_eq!(verdict(Consistency::Linearizable, engine, &threads), Verdict::Violated);
+            assert_eq!(verdict(Consistency::Sequential, engine, &threads), Verdict::Holds);
+        }
+    }
+}
+
+fn findings(entry: crate::Entry, engine: Engine) -> Vec<Finding> {
+    let mut options = Options::default();
+    (options.subjects, options.engines) = (vec![&*Box::leak(Box::new(entry))], vec![engine]);
+    let mut all = Vec::new();
+    Gate::plan(&options).run(&false.into(), |findings| all.extend(findings));
+    all
+}
+
+#[test]
+fn a_declared_path_that_is_never_taken_is_reported() {
+    let entry =
+        crate::exhibits::lagging_register::definition().reaching(&[paths::REUSES]).container("");
+    assert_eq!(findings(entry, Engine::Shuttle).pop().unwrap().unreached, [paths::REUSES]);
+}
+
+#[test]
+fn a_step_bound_that_is_too_low_fails_the_claim() {
+    let stack = Definition::new(
+        "",
+        linpoint_spec::Stack::new(),
+        crate::subjects::stack::open::<crate::Checked>,
+        None,
+    );
+    let observation = stack.wait_free(|_, _| 20).observe(Tier::Quick).unwrap();
+    assert_eq!((observation.observed, observation.bound), (Progress::WaitFree, Some(20)));
+    assert_eq!(observation.judged(Progress::WaitFree).verdict(), Verdict::Violated);
+}
+
+#[test]
+fn a_blocking_subject_fails_a_claim_to_be_lock_free() {
+    let observation = find("two-lock-queue").unwrap().observe(Tier::Quick).unwrap();
+    assert_eq!(
+        [Progress::Blocking, Progress::LockFree].map(|claim| observation.judged(claim).verdict()),
+        [Verdict::Holds, Verdict::Violated]
+    );
 }

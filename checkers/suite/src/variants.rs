@@ -1,6 +1,6 @@
 //! The settings under which the gate runs a container, by the names that saved files use.
 
-use linpoint_containers::Settings;
+use linpoint_containers::{Backoff, Settings};
 use linpoint_explore::sync::alloc::REUSE_ADDRESSES;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +12,8 @@ pub(crate) enum Variant {
     Slow(usize),
     /// No thread is forced, and a freed address is used again at once.
     Reuse,
+    /// No thread is forced, and each backs off adaptively and reclaims in quanta.
+    Paced,
 }
 
 impl Variant {
@@ -21,6 +23,7 @@ impl Variant {
             Self::Smallest => "smallest".to_owned(),
             Self::Slow(thread) => format!("thread {thread} slow"),
             Self::Reuse => "addresses reused".to_owned(),
+            Self::Paced => "paced".to_owned(),
         }
     }
 
@@ -30,10 +33,12 @@ impl Variant {
             Self::Default => return linpoint_explore::Settings::new(),
             Self::Smallest => {}
             Self::Slow(_) | Self::Reuse => settings.retry_limit = 1,
+            Self::Paced => (settings.retry_limit, settings.reclaim_quantum) = (2, 1),
         }
         let extra = match self {
             Self::Slow(thread) => Some((SLOW_THREAD, thread)),
             Self::Reuse => Some((REUSE_ADDRESSES, 1)),
+            Self::Paced => Some((ADAPTIVE_BACKOFF, 1)),
             _ => None,
         };
         let named =
@@ -43,13 +48,17 @@ impl Variant {
 }
 
 const SLOW_THREAD: &str = "slow_thread";
+const ADAPTIVE_BACKOFF: &str = "adaptive_backoff";
 
-fn fields(settings: &mut Settings) -> [(&'static str, &mut usize); 4] {
+fn fields(settings: &mut Settings) -> [(&'static str, &mut usize); 7] {
     [
         ("retry_limit", &mut settings.retry_limit),
         ("help_delay", &mut settings.help_delay),
         ("scan_threshold", &mut settings.scan_threshold),
         ("pool_limit", &mut settings.pool_limit),
+        ("reclaim_quantum", &mut settings.reclaim_quantum),
+        ("node_width", &mut settings.node_width),
+        ("initial_capacity", &mut settings.initial_capacity),
     ]
 }
 
@@ -60,5 +69,8 @@ pub(crate) fn container_settings(named: &linpoint_explore::Settings) -> Settings
         *field = named.get(name).copied().unwrap_or(*field);
     }
     settings.slow_thread = named.get(SLOW_THREAD).copied();
+    if named.contains_key(ADAPTIVE_BACKOFF) {
+        settings.backoff = Backoff::Adaptive;
+    }
     settings
 }

@@ -1,5 +1,6 @@
 //! How each model's typed operations and results are spelled in files.
 
+mod accessor_map;
 mod cells;
 mod keyed;
 mod params;

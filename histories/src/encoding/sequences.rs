@@ -60,18 +60,23 @@ impl<V: Scalar> Encoding for Queue<V> {
         ),
         Signature::new("peek", &[], Returns::Item, &["front", "element"]),
     ];
-    const PARAMS: &'static [&'static str] = &["capacity", "k"];
+    const PARAMS: &'static [&'static str] = &["capacity", "k", "early_full"];
 
     fn from_params(params: &Params) -> Result<Self, ParamError> {
         let k = NonZeroUsize::new(params.get("k")?.unwrap_or(1));
         let zero = ParamError::Invalid { name: "k", expected: "at least 1", found: Datum::of(&0) };
-        let queue = Self::new().relaxed(k.ok_or(zero)?);
+        let queue = Self::new()
+            .relaxed(k.ok_or(zero)?)
+            .full_early_by(params.get("early_full")?.unwrap_or(0));
         Ok(params.get("capacity")?.into_iter().fold(queue, Self::bounded))
     }
 
     fn params(&self) -> Params {
         let k = Some(self.k()).filter(|&k| k > 1);
-        Params::default().with("capacity", self.capacity().as_ref()).with("k", k.as_ref())
+        Params::default()
+            .with("capacity", self.capacity().as_ref())
+            .with("k", k.as_ref())
+            .with("early_full", Some(&self.early_full()).filter(|&&places| places > 0))
     }
 
     fn decode_op(&self, name: &str, args: Args<'_>) -> Result<Self::Op, DecodeError> {
@@ -203,6 +208,7 @@ impl<V: Scalar> Encoding for Vector<V> {
         Signature::new("erase_at", &["index"], Returns::Item, &["erase", "remove_at"]),
         Signature::new("cwrite", &["index", "old", "new"], Returns::Flag, &["cas"]),
         Signature::new("insert_at", &["index", "value"], Returns::Flag, &["insert"]),
+        Signature::new("map", &["keep", "new"], Returns::Nothing, &[]),
         Signature::new("len", &[], Returns::Number, &["size", "length"]),
     ];
 
@@ -218,6 +224,7 @@ impl<V: Scalar> Encoding for Vector<V> {
             "erase_at" => VectorOp::EraseAt(args.get(0)?),
             "cwrite" => VectorOp::Cwrite(args.get(0)?, args.get(1)?, args.get(2)?),
             "insert_at" => VectorOp::InsertAt(args.get(0)?, args.get(1)?),
+            "map" => VectorOp::Map(args.get(0)?, args.get(1)?),
             _ => VectorOp::Len,
         })
     }
@@ -234,6 +241,7 @@ impl<V: Scalar> Encoding for Vector<V> {
             VectorOp::InsertAt(index, value) => {
                 Call::new("insert_at", [Datum::of(index), Datum::of(value)])
             }
+            VectorOp::Map(keep, new) => Call::with("map", &[keep, new]),
             VectorOp::Len => Call::new("len", []),
         }
     }

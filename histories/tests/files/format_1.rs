@@ -149,10 +149,14 @@ fn every_operation_of_every_model_is_written_as_it_is_read() {
         Map::<V, V>::new(),
         "get [1] 2; put [1,2] null; insert [1,2] true; remove [1] true; swap [1,2] 3; take [1] null; replace [1,2,3] true",
     );
+    round_trip(
+        AccessorMap::<V, V>::new(),
+        r#"get [1] 2; insert [1,2] true; remove [1] "in-use"; access [1,0] null; release [1,0] false"#,
+    );
     round_trip(Kv::<V>::new(), r#"get [1] ""; put [1,"a"] null; append [1,"b"] null"#);
     round_trip(
         Vector::<V>::new(),
-        "push [5] 0; pop [] 5; at [1] null; erase_at [2] 3; cwrite [0,1,2] true; insert_at [0,1] false; len [] 2",
+        "push [5] 0; pop [] 5; at [1] null; erase_at [2] 3; cwrite [0,1,2] true; insert_at [0,1] false; map [1,2] null; len [] 2",
     );
     round_trip(
         Keyed::<V, _>::new(Register::<V>::new(None)),

@@ -80,6 +80,14 @@ impl<T, P: Platform> Block<T, P> {
         unsafe { P::free(self.pointer) }
     }
 
+    /// # Safety
+    ///
+    /// As for [`Block::at`] and [`Block::free`].
+    pub(crate) unsafe fn free_word(word: usize) {
+        // SAFETY: the caller's promise.
+        unsafe { Self::at(word).free() }
+    }
+
     /// The value's address, for a part of it that may be used while the rest may not.
     #[inline]
     pub(crate) fn as_ptr(self) -> *mut T {

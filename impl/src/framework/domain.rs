@@ -10,7 +10,8 @@ use super::hazard::Garbage;
 use super::pool::Pool;
 use super::record::Change;
 use super::{Atomic, Contended, Link, Settled};
-use crate::{AtomicWord, Error, Name, Platform, Settings};
+use crate::backoff::Pacer;
+use crate::{AtomicWord, Error, Event, Name, Platform, Settings};
 
 /// The most threads that one container can be made for.
 pub const MAX_THREADS: usize = 1024;
@@ -36,6 +37,10 @@ pub unsafe trait Algorithm: Send + Sync + Sized {
     const WORDS: usize = 1;
     /// Whether operations are announced. If not, the algorithm is lock-free at best.
     const ANNOUNCES: bool = Self::WORDS > 0;
+
+    /// Whether other operations can move the end of a chain further away. Each link beyond the second
+    /// then counts towards the retry limit, or a thread could chase the end for ever without failing.
+    const CHAINS_CAN_GROW: bool = false;
 
     /// Makes one attempt to settle the operation's next link, by [`Link::propose`] or
     /// [`Link::answer`]. Several threads may do so at once, and late.
@@ -72,6 +77,7 @@ pub(super) struct Local<A: Algorithm> {
     pub last_helped: usize,
     /// Whether the thread's announcement slot is filled.
     pub announced: bool,
+    pub pacer: Pacer,
 }
 
 pub(super) struct Shared<A: Algorithm> {
@@ -118,6 +124,7 @@ impl<A: Algorithm> Domain<A> {
                 operations_until_help: settings.help_delay,
                 last_helped: thread,
                 announced: false,
+                pacer: Pacer::default(),
             })),
         };
         let seats = (0..threads).map(seat).collect();
@@ -140,6 +147,11 @@ impl<A: Algorithm> Domain<A> {
     pub fn algorithm(&self) -> &A {
         &self.0.algorithm
     }
+
+    /// The algorithm's state, if there is no handle and no other clone of the domain.
+    pub fn algorithm_mut(&mut self) -> Option<&mut A> {
+        Arc::get_mut(&mut self.0).map(|shared| &mut shared.algorithm)
+    }
 }
 
 impl<A: Algorithm> Clone for Domain<A> {
@@ -155,8 +167,7 @@ impl<A: Algorithm> Drop for Shared<A> {
             // SAFETY: no handle is left, so no thread watches anything.
             unsafe {
                 local.garbage.free_all::<A>(&mut local.pool);
-                // Relaxed: the drop of the last `Arc` follows every other access.
-                local.pool.free_all(seat.offer.load(Relaxed));
+                local.pool.free_all(&seat.offer);
             }
         }
     }
@@ -185,6 +196,7 @@ impl<A: Algorithm> Handle<A> {
             held: 0,
             depth: 0,
             effort: Effort::default(),
+            failures: 0,
         };
         if A::ANNOUNCES {
             thread.help_if_due();
@@ -192,8 +204,16 @@ impl<A: Algorithm> Handle<A> {
         thread.effort = Effort::own(&shared.settings, self.id, A::ANNOUNCES);
         let result = operation(&shared.algorithm, &mut thread);
         thread.release_hazards();
+        A::Platform::note(Event::Ended(thread.failures));
+        thread.local.pacer.observe(shared.settings.backoff, thread.failures);
         thread.reclaim_if_due();
         result
+    }
+
+    /// The thread's number in its domain.
+    #[inline]
+    pub fn id(&self) -> usize {
+        self.id
     }
 
     /// The algorithm's shared state.
@@ -246,6 +266,8 @@ pub struct Thread<'a, A: Algorithm> {
     /// How many records it watches.
     pub(super) depth: usize,
     pub(super) effort: Effort,
+    /// How many attempts have failed.
+    pub(super) failures: usize,
 }
 
 impl<A: Algorithm> Thread<'_, A> {
@@ -253,6 +275,28 @@ impl<A: Algorithm> Thread<'_, A> {
     #[inline]
     pub fn id(&self) -> usize {
         self.id
+    }
+
+    /// The number of threads that the domain was made for.
+    #[inline]
+    pub fn threads(&self) -> usize {
+        self.shared.seats.len()
+    }
+
+    /// How many attempts of this operation have failed so far.
+    #[inline]
+    pub fn failures(&self) -> usize {
+        self.failures
+    }
+
+    /// Lets the others get on. Freeing what is known to be free is as good a wait as any.
+    #[cold]
+    pub(super) fn back_off(&mut self) {
+        let pauses = self.local.pacer.pauses(self.shared.settings.backoff, self.failures);
+        if !self.free_a_quantum() && pauses > 0 {
+            A::Platform::note(Event::BackedOff);
+            A::Platform::pause(pauses);
+        }
     }
 
     /// The domain's settings.

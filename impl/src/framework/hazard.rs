@@ -3,6 +3,7 @@
 use std::sync::atomic::Ordering::{Release, SeqCst};
 
 use super::block::TAG_MASK;
+use super::domain::Local;
 use super::pool::Pool;
 use super::record::Record;
 use super::{Algorithm, Atomic, Block, Contended, Thread};
@@ -21,6 +22,8 @@ enum Fate {
 /// What one thread has retired.
 pub(super) struct Garbage {
     retired: Vec<(usize, Fate)>,
+    /// Blocks that a scan found unwatched, and that wait for a quantum.
+    unwatched: Vec<(usize, Fate)>,
     next_scan: usize,
     /// The addresses that other threads watched at the last look, sorted.
     watched: Vec<usize>,
@@ -28,11 +31,16 @@ pub(super) struct Garbage {
 
 impl Garbage {
     pub fn new(scan_threshold: usize) -> Self {
-        Self { retired: Vec::new(), next_scan: scan_threshold, watched: Vec::new() }
+        Self {
+            retired: Vec::new(),
+            unwatched: Vec::new(),
+            next_scan: scan_threshold,
+            watched: Vec::new(),
+        }
     }
 
     pub fn len(&self) -> usize {
-        self.retired.len()
+        self.retired.len() + self.unwatched.len()
     }
 
     #[inline]
@@ -44,7 +52,7 @@ impl Garbage {
     ///
     /// No thread watches anything that is retired here, and the records are those of `A`.
     pub unsafe fn free_all<A: Algorithm>(&mut self, pool: &mut Pool<A::Platform>) {
-        while let Some(retired) = self.retired.pop() {
+        while let Some(retired) = self.retired.pop().or_else(|| self.unwatched.pop()) {
             // SAFETY: the caller's promise.
             unsafe { free::<A>(retired, pool) };
         }
@@ -77,18 +85,24 @@ impl<A: Algorithm> Thread<'_, A> {
         source: &Atomic<A>,
         seen: usize,
     ) -> Result<(), Contended> {
-        self.hold(slot, seen);
-        Self::confirm(source, seen)
+        self.protect_through(slot, seen, source, seen)
     }
 
-    /// Sets hazard pointer `slot` without a check. The caller then makes its own, which must show
-    /// that the block is not yet retired.
+    /// Like [`Thread::protect`], for a block that is not retired while `source` holds `seen`,
+    /// although `source` does not point to it.
     #[inline]
     #[track_caller]
-    pub fn hold(&mut self, slot: usize, word: usize) {
+    pub fn protect_through(
+        &mut self,
+        slot: usize,
+        block: usize,
+        source: &Atomic<A>,
+        seen: usize,
+    ) -> Result<(), Contended> {
         assert!(slot < A::HAZARDS.min(32), "the algorithm has no such hazard pointer");
         self.held |= 1 << slot;
-        self.hazards[slot].store(word & !TAG_MASK, SeqCst);
+        self.hazards[slot].store(block & !TAG_MASK, SeqCst);
+        Self::confirm(source, seen)
     }
 
     #[inline]
@@ -147,12 +161,8 @@ impl<A: Algorithm> Thread<'_, A> {
     /// it is retired once, and `T` is valid for as long as the algorithm is.
     #[inline]
     pub unsafe fn retire<T: Send>(&mut self, block: Block<T, A::Platform>) {
-        unsafe fn free<T, P: Platform>(address: usize) {
-            // SAFETY: the address is that of the `Block<T, P>` below, and nobody watches it.
-            unsafe { Block::<T, P>::at(address).free() }
-        }
-        // SAFETY: the caller's promise, and `free` suits the block.
-        unsafe { self.retire_with(block.word(), free::<T, A::Platform>) }
+        // SAFETY: the caller's promise, and the function suits the block.
+        unsafe { self.retire_with(block.word(), Block::<T, A::Platform>::free_word) }
     }
 
     /// Calls `release` with the address once no hazard pointer is on it.
@@ -171,6 +181,28 @@ impl<A: Algorithm> Thread<'_, A> {
         if self.local.garbage.retired.len() >= self.local.garbage.next_scan {
             self.reclaim();
         }
+        if !self.local.garbage.unwatched.is_empty() {
+            self.free_a_quantum();
+        }
+    }
+
+    /// Frees some blocks that a scan has found unwatched, and says whether there were any.
+    /// The quantum grows with the backlog, so that freeing keeps up with retiring.
+    #[cold]
+    pub(super) fn free_a_quantum(&mut self) -> bool {
+        let Local { garbage, pool, .. } = &mut *self.local;
+        let backlog = garbage.unwatched.len();
+        let quantum = self
+            .shared
+            .settings
+            .reclaim_quantum
+            .saturating_mul(1 + backlog / self.shared.settings.scan_threshold);
+        for unwatched in std::iter::from_fn(|| garbage.unwatched.pop()).take(quantum) {
+            A::Platform::note(Event::Reclaimed);
+            // SAFETY: a scan found it unwatched, and it has left the list.
+            unsafe { free::<A>(unwatched, pool) };
+        }
+        backlog > 0
     }
 
     #[cold]
@@ -185,7 +217,7 @@ impl<A: Algorithm> Thread<'_, A> {
 
     /// Frees or seals what nobody watches, and says whether it sealed anything.
     fn scan(&mut self) -> bool {
-        let Garbage { retired, watched, .. } = &mut self.local.garbage;
+        let Garbage { retired, unwatched, watched, .. } = &mut self.local.garbage;
         let threads = self.shared.hazards.chunks(self.shared.hazards_each.max(1)).enumerate();
         let others =
             threads.filter(|(thread, _)| *thread != self.id).flat_map(|(_, hazards)| hazards);
@@ -199,6 +231,8 @@ impl<A: Algorithm> Thread<'_, A> {
                 A::Platform::note(Event::StillWatched);
             } else if let Fate::Record = fate {
                 (*fate, sealed) = (Fate::SealedRecord, true);
+            } else if self.shared.settings.reclaim_quantum > 0 {
+                unwatched.push(retired.swap_remove(place));
             } else {
                 A::Platform::note(Event::Reclaimed);
                 // SAFETY: it was retired before the loads above, which found it unwatched. It

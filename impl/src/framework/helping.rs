@@ -124,6 +124,7 @@ impl<A: Algorithm> Thread<'_, A> {
     #[track_caller]
     pub fn read(&mut self, word: &Atomic<A>) -> Result<usize, Contended> {
         let seen = word.load(SeqCst);
+        A::Platform::note(Event::DescriptorChecked);
         if seen & DESCRIPTOR_TAG == 0 {
             return Ok(seen);
         }
@@ -136,6 +137,7 @@ impl<A: Algorithm> Thread<'_, A> {
     #[track_caller]
     pub fn read_through(&mut self, word: &Atomic<A>) -> Result<usize, Contended> {
         let seen = word.load(SeqCst);
+        A::Platform::note(Event::DescriptorChecked);
         if seen & DESCRIPTOR_TAG == 0 {
             return Ok(seen);
         }
@@ -146,6 +148,7 @@ impl<A: Algorithm> Thread<'_, A> {
 
     #[cold]
     fn clear(&mut self, word: &Atomic<A>, seen: usize) -> Result<(), Contended> {
+        A::Platform::note(Event::DescriptorMet);
         self.with_associated(word, seen, |thread, record, descriptor| {
             let (ended, mut value) = Self::meaning(record, descriptor);
             if !ended {
@@ -251,7 +254,12 @@ impl<A: Algorithm> Thread<'_, A> {
                 Content::Descriptor(won) if won.body().change.last => {
                     return Ok(Ending::Committed(won.body().change));
                 }
-                Content::Descriptor(won) => previous = Some(won),
+                Content::Descriptor(won) => {
+                    previous = Some(won);
+                    if A::CHAINS_CAN_GROW && before.is_some() {
+                        self.spend_attempt(after.is_some())?;
+                    }
+                }
                 Content::Answer(answer) => return Ok(Ending::Answered(answer)),
                 Content::Open => unreachable!("the loop above settles the link"),
             }
@@ -261,6 +269,14 @@ impl<A: Algorithm> Thread<'_, A> {
     /// Counts a failed attempt. Fails if the thread must stop working on the record in hand.
     pub(super) fn retry(&mut self, helping: bool) -> Result<(), Contended> {
         A::Platform::note(Event::Retried);
+        self.failures += 1;
+        if self.effort.attempts_left != Some(1) && !self.local.announced && !helping {
+            self.back_off();
+        }
+        self.spend_attempt(helping)
+    }
+
+    fn spend_attempt(&mut self, helping: bool) -> Result<(), Contended> {
         let effort = &mut self.effort;
         effort.attempts_left = effort.attempts_left.map(|left| left.saturating_sub(1));
         effort.unwinding &= helping;

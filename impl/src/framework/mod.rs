@@ -13,6 +13,56 @@
 //! | [`Thread::read`] | Recursive helping, with both guards |
 //! | [`Thread::fast_path`], [`Thread::announce`], [`Thread::execute`] | Retry limit, announcement table, help delay |
 //!
+//! # Making an operation wait-free
+//!
+//! A compare-and-swap loop is lock-free. To make it wait-free, say how any thread can make one
+//! attempt at it, and announce it when the fast path gives up. This is an atomic maximum:
+//!
+//! ```
+//! use std::sync::atomic::AtomicUsize;
+//!
+//! use linpoint_containers::framework::*;
+//! use linpoint_containers::{AtomicWord, Native, Settings};
+//!
+//! /// Holds twice the value, since odd words are descriptors.
+//! struct Maximum(AtomicUsize);
+//!
+//! // SAFETY: the word holds even values, changes only by compare-and-swap, and is never freed.
+//! unsafe impl Algorithm for Maximum {
+//!     type Platform = Native;
+//!     type Op = usize;
+//!
+//!     fn attempt<'a>(&self, thread: &mut Thread<'_, Self>, &new: &usize, link: Link<'a, Self>)
+//!     -> Result<Settled<'a>, Contended> {
+//!         match thread.read(&self.0)? {
+//!             old if old >= new => Ok(link.answer(thread, old)),
+//!             old => link.propose(thread, &self.0, Change::last(old, new)),
+//!         }
+//!     }
+//! }
+//!
+//! /// Raises the maximum to `value`, and returns what it was.
+//! fn raise(handle: &mut Handle<Maximum>, value: u16) -> usize {
+//!     let new = 2 * usize::from(value);
+//!     handle.operate(|maximum, thread| {
+//!         let fast = thread.fast_path(|thread| {
+//!             let old = thread.read(&maximum.0)?;
+//!             if old >= new || maximum.0.cas(old, new) { Ok(old) } else { Err(Contended) }
+//!         });
+//!         fast.unwrap_or_else(|| match thread.announce(new).ending {
+//!             Ending::Committed(change) => change.old,
+//!             Ending::Answered(old) => old,
+//!         }) / 2
+//!     })
+//! }
+//!
+//! for settings in [Settings::default(), Settings::smallest()] {
+//!     let mut handle = Domain::new(Maximum(0.into()), 1, settings)?.handle()?;
+//!     assert_eq!([5, 3, 9].map(|value| raise(&mut handle, value)), [0, 5, 5]);
+//! }
+//! # Ok::<(), linpoint_containers::Error>(())
+//! ```
+//!
 //! # The association model
 //!
 //! An operation is described by a *record*. To change a word for it, a thread puts a *descriptor*
@@ -44,16 +94,26 @@
 
 mod announcement;
 mod block;
+mod counted;
+mod counted_pointer;
 mod domain;
+mod epochs;
 mod hazard;
 mod helping;
+mod per_thread;
 mod pool;
 mod record;
+mod spares;
 
 pub use block::Block;
+pub use counted::Counted;
+pub use counted_pointer::{CountedPointer, Stamped};
 pub use domain::{Algorithm, Domain, Handle, MAX_THREADS, Thread};
+pub use epochs::{Epochs, Participant, Token};
 pub use helping::{Contended, Link, Settled};
+pub(crate) use per_thread::PerThread;
 pub use record::{Change, Done, Ending};
+pub(crate) use spares::Spares;
 
 /// The low bit of a word, which is set while it holds a descriptor.
 pub const DESCRIPTOR_TAG: usize = 1;

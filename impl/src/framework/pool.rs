@@ -4,25 +4,22 @@
 //! only with their domain. They come from, in order: the thread's safe pool, its unsafe pool, what
 //! other threads offer, and the allocator.
 
-use std::cell::Cell;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
+use std::sync::atomic::Ordering::SeqCst;
 
-use super::Block;
+use super::Spares;
 use super::record::{Body, Descriptor, DescriptorBlock, reopen};
-use crate::{AtomicWord, Event, Platform};
-
-type Offer<P> = Block<Cell<Vec<DescriptorBlock<P>>>, P>;
+use crate::{AtomicWord, Platform};
 
 pub(super) struct Pool<P: Platform> {
     /// Ready for reuse.
-    safe: Vec<DescriptorBlock<P>>,
+    safe: Spares<Descriptor<P>, P>,
     /// Out of their words, but perhaps still watched.
     released: Vec<DescriptorBlock<P>>,
 }
 
 impl<P: Platform> Pool<P> {
     pub fn new() -> Self {
-        Self { safe: Vec::new(), released: Vec::new() }
+        Self { safe: Spares::default(), released: Vec::new() }
     }
 
     /// A descriptor that no other thread reads, holding `body`.
@@ -32,11 +29,13 @@ impl<P: Platform> Pool<P> {
         body: Body<P>,
         offers: impl Iterator<Item = &'a P::Atomic>,
     ) -> DescriptorBlock<P> {
-        if self.safe.is_empty() {
-            self.refill(offers);
+        if self.safe.len() == 0 {
+            self.promote();
         }
-        let Some(descriptor) = self.safe.pop() else { return Descriptor::allocate(body) };
-        P::note(Event::Reused);
+        // SAFETY: a domain's offers hold only its descriptors.
+        let Some(descriptor) = (unsafe { self.safe.take(offers) }) else {
+            return Descriptor::allocate(body);
+        };
         descriptor.set_pooled(false);
         if !body.change.last {
             reopen(descriptor);
@@ -47,51 +46,24 @@ impl<P: Platform> Pool<P> {
         descriptor
     }
 
-    #[cold]
-    fn refill<'a>(&mut self, offers: impl Iterator<Item = &'a P::Atomic>) {
-        self.promote();
-        for offer in offers {
-            if !self.safe.is_empty() {
-                break;
-            }
-            // Relaxed only saves a write. Acquire pairs with the Release in `balance`.
-            let taken = if offer.load(Relaxed) == 0 { 0 } else { offer.swap(0, Acquire) };
-            // SAFETY: the swap made the offer ours alone.
-            unsafe { self.accept(taken) };
-        }
-    }
-
-    /// # Safety
-    ///
-    /// The word is 0 or an offer that the caller owns.
-    unsafe fn accept(&mut self, offer: usize) {
-        // SAFETY: the caller's promise.
-        unsafe {
-            if let Some(offer) = Offer::<P>::from_word(offer) {
-                self.safe.append(&mut offer.take());
-                offer.free();
-            }
-        }
-    }
-
     /// Moves the descriptors that nobody watches to the safe pool.
+    #[cold]
     fn promote(&mut self) {
         // SAFETY: these are descriptors of this domain.
         let unwatched = |descriptor: &mut DescriptorBlock<P>| {
             unsafe { Descriptor::<P>::watchers(descriptor.word()) }.load(SeqCst) == 0
         };
-        self.safe.extend(
-            self.released
-                .extract_if(.., unwatched)
-                .inspect(|descriptor| descriptor.set_pooled(true)),
-        );
+        for descriptor in self.released.extract_if(.., unwatched) {
+            descriptor.set_pooled(true);
+            self.safe.put(descriptor);
+        }
     }
 
     /// Takes back a descriptor that never was in a word.
     #[inline]
     pub fn put_back(&mut self, descriptor: DescriptorBlock<P>) {
         descriptor.set_pooled(true);
-        self.safe.push(descriptor);
+        self.safe.put(descriptor);
     }
 
     /// Takes back a descriptor that has left its word for good.
@@ -100,32 +72,20 @@ impl<P: Platform> Pool<P> {
         self.released.push(descriptor);
     }
 
-    /// Offers what is over the limit to the other threads, unless the last offer still stands.
+    /// Offers what is over the limit to the other threads.
     pub fn balance(&mut self, offer: &P::Atomic, limit: usize) {
-        if self.safe.len() + self.released.len() <= limit {
-            return;
-        }
-        self.promote();
-        // Relaxed: only this thread fills its offer, so a 0 cannot be out of date.
-        if self.safe.len() > limit && offer.load(Relaxed) == 0 {
-            P::note(Event::Offloaded);
-            let excess = Offer::<P>::new(self.safe.split_off(limit / 2).into(), "offer");
-            // Release pairs with the Acquire in `refill`.
-            offer.store(excess.word(), Release);
+        if self.safe.len() + self.released.len() > limit {
+            self.promote();
+            self.safe.offer_excess(offer, limit);
         }
     }
 
     /// # Safety
     ///
-    /// The domain is being dropped, and `offer` is the content of this thread's offer.
-    pub unsafe fn free_all(&mut self, offer: usize) {
+    /// The domain is being dropped, and `offer` is this thread's.
+    pub unsafe fn free_all(&mut self, offer: &P::Atomic) {
+        self.released.drain(..).for_each(|descriptor| self.safe.put(descriptor));
         // SAFETY: no other thread is left, and each descriptor is in one pool or offer.
-        unsafe {
-            self.accept(offer);
-            self.safe
-                .drain(..)
-                .chain(self.released.drain(..))
-                .for_each(|descriptor| descriptor.free());
-        }
+        unsafe { self.safe.free_all(offer) };
     }
 }

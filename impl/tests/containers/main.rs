@@ -1,5 +1,9 @@
 //! The containers on real threads, through their public API. The gate does the exploring.
 
 mod common;
+mod helper;
 mod mcas;
+mod misuse;
+mod owning;
 mod stack;
+mod stalling;

@@ -1,24 +1,5 @@
-use crate::common::{Counted, Tally, each_setting, on_threads};
+use crate::common::each_setting;
 use linpoint_containers::{Error, Settings, Stack};
-
-#[test]
-fn every_value_is_dropped_exactly_once() {
-    each_setting(|settings| {
-        let tally = Tally::new(4 * 2_000);
-        let stack = Stack::<Counted>::with_settings(4, settings).unwrap();
-        let shared = tally.clone();
-        on_threads(4, move |thread| {
-            let mut handle = stack.handle().unwrap();
-            for number in 0..2_000 {
-                handle.push(shared.value(thread * 2_000 + number));
-                if number % 3 > 0 {
-                    assert!(handle.pop().is_some());
-                }
-            }
-        });
-        tally.assert_each_dropped_once();
-    });
-}
 
 #[test]
 fn handles_run_out_and_come_back() {

@@ -7,7 +7,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use linpoint_history::{Budget, History, Operation, Scalar};
-use linpoint_spec::{Kv, KvOp, Model, Part, Reply};
+use linpoint_spec::{Kv, KvOp, Model, Reply};
 
 use crate::{Finding, search};
 
@@ -25,7 +25,6 @@ struct Text(Option<Prefix>);
 
 #[derive(Clone, Debug)]
 struct TextOp {
-    key: Part,
     kind: Kind,
     /// The different results of the key's gets, sorted.
     results: Arc<[Box<[u8]>]>,
@@ -40,7 +39,7 @@ enum Kind {
 
 impl PartialEq for TextOp {
     fn eq(&self, other: &Self) -> bool {
-        (self.key, &self.kind) == (other.key, &other.kind)
+        self.kind == other.kind
     }
 }
 
@@ -48,7 +47,7 @@ impl Eq for TextOp {}
 
 impl Hash for TextOp {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        (self.key, &self.kind).hash(state);
+        self.kind.hash(state);
     }
 }
 
@@ -79,10 +78,6 @@ impl Model for Text {
     fn is_read_only(op: &TextOp, _ret: Option<&Self::Ret>) -> bool {
         op.kind == Kind::Get
     }
-
-    fn part(op: &TextOp) -> Option<Part> {
-        Some(op.key)
-    }
 }
 
 /// `None` if the smaller model cannot stand for this history.
@@ -92,48 +87,46 @@ pub(crate) fn search<K: Scalar>(
     budget: &Budget,
 ) -> Option<Finding> {
     let operations = history.operations();
-    let mut smaller = vec![None; operations.len()];
-    for part in search::split(history) {
+    let parts = search::split(history);
+    let key_of = |index: &u32| operations[*index as usize].op.key();
+    let is_well_typed =
+        |operation: &Operation<KvOp<K>, Reply<String>>| match (&operation.op, operation.result()) {
+            (KvOp::Get(_), Some(result)) => text_of(result).is_some(),
+            (_, result) => result.is_none_or(|result| *result == Reply::Done),
+        };
+    let has_one_key = |part: &Vec<u32>| part.iter().all(|index| key_of(index) == key_of(&part[0]));
+    if *model != Kv::new()
+        || !operations.iter().all(is_well_typed)
+        || !parts.iter().all(has_one_key)
+    {
+        return None;
+    }
+    let translate = |part: &[u32]| {
         let own = || part.iter().map(|&index| &operations[index as usize]);
-        let key = own().next()?.op.key();
-        if *model != Kv::new() || own().any(|operation| operation.op.key() != key) {
-            return None;
-        }
         let mut results: Vec<_> =
             own().filter_map(|operation| text_of(operation.result()?)).collect();
         results.sort_unstable();
         results.dedup();
-        let (key, shared) =
-            (Part::of(key), results.iter().map(|&result| result.into()).collect::<Arc<[_]>>());
-        for (&index, operation) in part.iter().zip(own()) {
-            let (kind, result) = match (&operation.op, operation.result()) {
-                (KvOp::Get(_), None) => (Kind::Get, None),
-                (KvOp::Get(_), Some(result)) => {
-                    (Kind::Get, results.binary_search(&text_of(result)?).ok())
-                }
-                (KvOp::Put(_, text), None | Some(Reply::Done)) => {
-                    (Kind::Put(text.as_bytes().into()), None)
-                }
-                (KvOp::Append(_, text), None | Some(Reply::Done)) => {
-                    (Kind::Append(text.as_bytes().into()), None)
-                }
-                _ => return None,
+        let shared: Arc<[_]> = results.iter().map(|&result| result.into()).collect();
+        let smaller = |operation: &Operation<KvOp<K>, Reply<String>>| {
+            let kind = match &operation.op {
+                KvOp::Get(_) => Kind::Get,
+                KvOp::Put(_, text) => Kind::Put(text.as_bytes().into()),
+                KvOp::Append(_, text) => Kind::Append(text.as_bytes().into()),
             };
-            let (op, returned) = (
-                TextOp { key, kind, results: Arc::clone(&shared) },
-                operation.returned.as_ref().map(|(end, _)| (*end, result)),
-            );
-            smaller[index as usize] = Some(Operation {
+            let place = |result| results.binary_search(&text_of(result)?).ok();
+            let returned = operation.returned.as_ref().map(|(end, result)| (*end, place(result)));
+            Operation {
                 thread: operation.thread,
                 line: operation.line,
-                op,
+                op: TextOp { kind, results: Arc::clone(&shared) },
                 call: operation.call,
                 returned,
-            });
-        }
-    }
-    let smaller = History::new(smaller.into_iter().collect::<Option<_>>()?).ok()?;
-    Some(search::in_real_time(&Text(None), &smaller, budget))
+            }
+        };
+        own().map(smaller).collect()
+    };
+    Some(search::translated(history, &parts, &Text(None), translate, budget))
 }
 
 fn text_of(reply: &Reply<String>) -> Option<&[u8]> {

@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use linpoint_history::History;
+use linpoint_history::{History, Operation};
 use linpoint_spec::Model;
 use rustc_hash::FxHashMap;
 
@@ -38,14 +38,16 @@ enum Rule {
 }
 
 impl Order {
-    pub fn by_stamps<M: Model>(history: &History<M>, part: &[u32]) -> Self {
+    pub fn by_stamps<M: Model>(
+        operations: &[Operation<M::Op, M::Ret>],
+        mut by_call: Vec<u32>,
+    ) -> Self {
         let mut order = Self { chains: Vec::new(), pending: Vec::new(), rule: Rule::Stamps };
-        let mut by_call = part.to_vec();
-        by_call.sort_by_key(|&index| history.operations()[index as usize].call);
+        by_call.sort_by_key(|&index| operations[index as usize].call);
         let mut chain_ends = BinaryHeap::<Reverse<(u64, usize)>>::new();
         let mut last_twin = FxHashMap::default();
         for index in by_call {
-            let operation = &history.operations()[index as usize];
+            let operation = &operations[index as usize];
             let (call, end) = (operation.call, operation.end());
             if !operation.is_pending() {
                 let free = chain_ends.peek().is_some_and(|Reverse((end, _))| *end < call);

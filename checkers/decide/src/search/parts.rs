@@ -6,7 +6,6 @@ use linpoint_history::{Budget, History, OutOf};
 use linpoint_spec::Model;
 use rayon::prelude::*;
 
-use super::order::Order;
 use super::walk::{Ending, Walk};
 use crate::{Finding, Linearized};
 
@@ -42,32 +41,34 @@ enum Progress<'a, M: Model> {
 
 /// Searches in rounds of growing length, so that a hard part cannot hide an easy violation, and
 /// the part that is reported does not depend on timing.
-pub(super) fn search<'a, M: Model>(
-    model: &M,
-    history: &'a History<M>,
+pub(super) fn search<'a, M: Model, W: Model>(
+    history: &History<M>,
     parts: &[Vec<u32>],
-    order_of: impl Fn(&[u32]) -> Order + Sync,
+    walk_of: impl Fn(&[u32]) -> Walk<'a, W> + Sync,
     budget: &Budget,
 ) -> Finding {
     let bytes_in_use = AtomicUsize::new(size_of_val(history.operations()));
     let mut progress: Vec<_> = parts.iter().map(|_| Progress::Waiting).collect();
     let mut steps_per_operation = 16usize;
     loop {
-        let resume = |(part, progress): (&Vec<u32>, &mut Progress<'a, M>)| {
+        let violates = |(part, progress): (&Vec<u32>, &mut Progress<'a, W>)| {
             if let Progress::Waiting = progress {
-                let walk = Box::new(Walk::new(model, history.operations(), order_of(part)));
-                *progress = Progress::Paused { walk, bytes: 0 };
+                *progress = Progress::Paused { walk: Box::new(walk_of(part)), bytes: 0 };
             }
-            progress.resume(steps_per_operation.saturating_mul(part.len()), budget, &bytes_in_use);
+            progress.resume(
+                part,
+                steps_per_operation.saturating_mul(part.len()),
+                budget,
+                &bytes_in_use,
+            );
+            matches!(progress, Progress::Ended(Ending::NoLegalOrder))
         };
-        if parts.len() > 1 && history.len() >= PARALLEL_FROM {
-            parts.par_iter().zip(&mut progress).for_each(resume);
+        let violated = if parts.len() > 1 && history.len() >= PARALLEL_FROM {
+            parts.par_iter().zip(&mut progress).position_first(violates)
         } else {
-            parts.iter().zip(&mut progress).for_each(resume);
-        }
-        if let Some(part) =
-            progress.iter().position(|part| matches!(part, Progress::Ended(Ending::NoLegalOrder)))
-        {
+            parts.iter().zip(&mut progress).position(violates)
+        };
+        if let Some(part) = violated {
             return Finding::Violated(parts[part].iter().map(|&index| index as usize).collect());
         }
         if !progress.iter().any(|part| matches!(part, Progress::Paused { .. })) {
@@ -78,10 +79,14 @@ pub(super) fn search<'a, M: Model>(
 }
 
 impl<M: Model> Progress<'_, M> {
-    fn resume(&mut self, steps: usize, budget: &Budget, bytes_in_use: &AtomicUsize) {
+    fn resume(&mut self, part: &[u32], steps: usize, budget: &Budget, bytes_in_use: &AtomicUsize) {
         let Self::Paused { walk, bytes } = self else { return };
         for _ in 0..=steps / STEPS_BETWEEN_BUDGET_CHECKS {
             let ended = match walk.run(STEPS_BETWEEN_BUDGET_CHECKS) {
+                Some(Ending::Legal(mut order)) if walk.is_translated() => {
+                    order.iter_mut().for_each(|step| step.index = part[step.index] as usize);
+                    Some(Self::Ended(Ending::Legal(order)))
+                }
                 Some(ending) => Some(Self::Ended(ending)),
                 None => {
                     let before = std::mem::replace(bytes, walk.bytes());
@@ -100,7 +105,7 @@ impl<M: Model> Progress<'_, M> {
 }
 
 /// Interleaves the parts' orders by the earliest moment at which each operation can take effect.
-fn merge<M: Model>(history: &History<M>, parts: Vec<Progress<'_, M>>) -> Finding {
+fn merge<M: Model, W: Model>(history: &History<M>, parts: Vec<Progress<'_, W>>) -> Finding {
     let mut timed: Vec<(u64, Linearized)> = Vec::with_capacity(history.len());
     for part in parts {
         match part {

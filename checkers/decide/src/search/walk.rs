@@ -1,5 +1,7 @@
 //! The depth-first walk over one part of a history. It can be paused, and it does not recurse.
 
+use std::borrow::Cow;
+
 use linpoint_history::Operation;
 use linpoint_spec::Model;
 
@@ -30,13 +32,15 @@ struct Choice {
     pending_offered: bool,
 }
 
+pub(super) type Operations<'a, M> = Cow<'a, [Operation<<M as Model>::Op, <M as Model>::Ret>]>;
+
 pub(super) enum Ending {
     Legal(Vec<Linearized>),
     NoLegalOrder,
 }
 
 pub(super) struct Walk<'a, M: Model> {
-    operations: &'a [Operation<M::Op, M::Ret>],
+    operations: Operations<'a, M>,
     order: Order,
     state: M,
     taken: Vec<u32>,
@@ -52,7 +56,7 @@ pub(super) struct Walk<'a, M: Model> {
 }
 
 impl<'a, M: Model> Walk<'a, M> {
-    pub fn new(model: &M, operations: &'a [Operation<M::Op, M::Ret>], order: Order) -> Self {
+    pub fn new(model: &M, operations: Operations<'a, M>, order: Order) -> Self {
         let left = order.chains.iter().map(Vec::len).sum();
         Self {
             operations,
@@ -68,6 +72,11 @@ impl<'a, M: Model> Walk<'a, M> {
             memo: Memo::new(),
             stuck: false,
         }
+    }
+
+    /// Whether it has its own copy of one part, so that its indices are places in that part.
+    pub fn is_translated(&self) -> bool {
+        matches!(self.operations, Cow::Owned(_))
     }
 
     /// An estimate of the memory that it holds.
@@ -123,7 +132,7 @@ impl<'a, M: Model> Walk<'a, M> {
             return self.untried.truncate(untried_from);
         }
         // The last is tried first: the operation that returned soonest.
-        let operations = self.operations;
+        let operations = &self.operations;
         self.untried[untried_from..]
             .sort_by_key(|step| std::cmp::Reverse(operations[step.index as usize].end()));
         self.snapshots.push(self.choices.len(), self.state.clone());

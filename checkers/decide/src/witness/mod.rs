@@ -3,6 +3,7 @@
 //! Every cut is *sound*: it turns a history that holds into one that holds. So if what is left is
 //! violated, that alone shows that the whole history is.
 
+pub(crate) mod dead_end;
 pub(crate) mod removals;
 pub(crate) mod sentence;
 

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use fastrand::Rng;
 use linpoint_decide::{Algorithm, Decidable, Decider, Finding, Verdict};
-use linpoint_history::{History, Operation};
+use linpoint_history::{Budget, History, Operation};
 use linpoint_spec::Reply::{Done, Flag, Item};
 use linpoint_spec::*;
 
@@ -12,23 +12,23 @@ use crate::examples::operations;
 use crate::random::{self, Shape};
 use crate::search::one_of;
 
-/// How many histories the monitor found to hold, and to be violated.
+/// How many histories the monitor found to hold, and to be violated; and how many were too much
+/// for the search.
 #[derive(Default, Debug)]
-struct Decided([usize; 2]);
+struct Decided([usize; 2], u64);
 
 impl Decided {
     fn compare<M: Decidable + Debug>(&mut self, model: &M, history: &History<M>) {
-        let decider = Decider::default();
+        let decider = Decider::default().with_budget(Budget::default().with_bytes(200 << 20));
         let monitored = decider.decide(model, history);
         if monitored.algorithm == Algorithm::Search {
             return;
         }
-        assert_eq!(
-            monitored.verdict(),
-            decider.search(model, history).verdict(),
-            "{:#?}",
-            history.operations()
-        );
+        let searched = decider.search(model, history).verdict();
+        if searched == Verdict::Unknown {
+            return self.1 += 1;
+        }
+        assert_eq!(monitored.verdict(), searched, "{:#?}", history.operations());
         if let Finding::Violated(violating) = &monitored.finding {
             assert_eq!(
                 decider.search(model, &history.select(violating)).verdict(),
@@ -104,6 +104,7 @@ fn both<M: Decidable + Debug>(
     draw: impl Fn(&mut Rng, u64, bool) -> M::Op,
 ) {
     let (all, some) = (enumerate(&model, calls, size), sample(&model, count, draw));
+    assert!(all.1 == 0 && some.1 <= count / 1_000, "{some:?}");
     println!("{}: enumerated {all:?}, random {some:?}", M::NAME);
     assert!(
         all.0.iter().all(|&decided| decided > 100)

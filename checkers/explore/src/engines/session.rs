@@ -4,12 +4,14 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use linpoint_decide::Verdict;
 use linpoint_history::{Engine, Phase, Schedule, Step, Trace};
 
 use crate::judge::{Judge, Record};
 use crate::program::Program;
 use crate::runtime::{Execution, Mode};
 use crate::subject::RetOf;
+use crate::sync::Path;
 use crate::sync::alloc::REUSE_ADDRESSES;
 use crate::{Error, Failure, Fault, Outcome, Subject, Trial};
 
@@ -22,9 +24,14 @@ pub(crate) enum Pass {
     Stopped,
 }
 
-/// The execution that a replay is after.
+pub(crate) enum Sought {
+    Schedule(Schedule),
+    Path(Path),
+}
+
+/// The execution that a replay or an example is after.
 pub(crate) struct Wanted {
-    pub schedule: Schedule,
+    pub sought: Sought,
     /// Its trace and failure, once it has been met.
     pub met: Option<(Trace, Option<Failure>)>,
 }
@@ -34,7 +41,7 @@ type Observer<S> = Box<dyn FnMut(&Execution, &[Record<RetOf<S>>])>;
 pub(crate) struct Session<S: Subject> {
     pub program: Arc<Program<S>>,
     engine: Engine,
-    judge: Judge<S>,
+    pub judge: Judge<S>,
     records: Vec<Record<RetOf<S>>>,
     pub outcome: Outcome,
     pub error: Option<Error>,
@@ -102,7 +109,11 @@ impl<S: Subject> Session<S> {
         if execution.fault.is_some() && self.outcome.failure.is_none() {
             self.outcome.failure = self.failure(execution);
         }
-        if self.wanted.as_ref().is_some_and(|wanted| wanted.schedule == execution.schedule()) {
+        let is_sought = |wanted: &Wanted| match &wanted.sought {
+            Sought::Schedule(schedule) => *schedule == execution.schedule(),
+            Sought::Path(path) => execution.paths().any(|taken| taken == *path),
+        };
+        if self.wanted.as_ref().is_some_and(is_sought) {
             let met = Some((
                 self.judge.trace(&self.records, self.describe(execution).0),
                 self.failure(execution),
@@ -132,7 +143,7 @@ impl<S: Subject> Session<S> {
         self.outcome.exhausted &= !self.approximate;
         match self.error.take() {
             Some(error) => Err(error),
-            None if self.outcome.failure.is_none() && !self.instrumented => {
+            None if self.outcome.verdict() == Verdict::Holds && !self.instrumented => {
                 Err(Error::NotInstrumented(self.engine))
             }
             None => Ok(std::mem::take(&mut self.outcome)),

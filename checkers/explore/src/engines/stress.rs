@@ -2,13 +2,13 @@
 
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, fence};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, mpsc};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use fastrand::Rng;
-use linpoint_history::{Engine, History, Operation, Phase};
+use linpoint_history::{Clock, Engine, History, Operation, Phase};
 
 use crate::judge::{Judge, Record};
 use crate::runtime::calls::{Seen, Started};
@@ -20,21 +20,6 @@ use crate::{Error, Fault, Inconclusive, Outcome, Scenario, Subject, Trial, Workl
 const BATCH: usize = 100;
 const PATIENCE_SECONDS: u64 = 60;
 
-/// The one clock of a run, which also shows whether it is alive.
-#[derive(Default)]
-#[repr(align(128))]
-struct Clock(AtomicU64);
-
-impl Clock {
-    /// Fenced on both sides, or a weak machine could move a call's accesses past its stamps.
-    fn stamp(&self) -> u64 {
-        fence(SeqCst);
-        let stamp = self.0.fetch_add(1, SeqCst);
-        fence(SeqCst);
-        stamp
-    }
-}
-
 /// Runs `work` on a thread of its own, which is left behind if the clock stands still for too long.
 fn watched<R: Send + 'static>(
     work: impl FnOnce(&Clock) -> R + Send + 'static,
@@ -44,11 +29,12 @@ fn watched<R: Send + 'static>(
     let worker = thread::Builder::new()
         .spawn(move || (work(&ticking), drop(done)).0)
         .map_err(Error::Spawn)?;
-    let mut last_seen = 0;
+    let mut next_if_still = 0;
     while wait.recv_timeout(Duration::from_secs(PATIENCE_SECONDS))
         == Err(mpsc::RecvTimeoutError::Timeout)
     {
-        if std::mem::replace(&mut last_seen, clock.0.load(Relaxed)) == last_seen {
+        // Looking at the clock moves it on by one.
+        if std::mem::replace(&mut next_if_still, clock.stamp() + 1) + 1 == next_if_still {
             return Ok(None);
         }
     }

@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering;
 use linpoint_history::Phase;
 
 use super::events::{Accessed, Happening};
+use super::probe::Course;
 use super::threads::{Certainty, Status, take_turn, wait};
 use super::{Execution, FIRST_OBJECT, ObjectId, Source, try_with, unwind_if, weak, with};
 use crate::Fault;
@@ -33,10 +34,13 @@ impl Access<'_> {
 
 /// Takes one step on the word, which is at `address`, and returns the value found there.
 pub(crate) fn perform(word: ObjectId, address: usize, access: Access<'_>, source: Source) -> u64 {
-    if with(|execution| execution.seems_to_spin_on(word)) {
+    let course = with(|execution| execution.course_of(word, source));
+    if course == Course::Waits {
         wait(Certainty::Guessed, source);
     }
-    take_turn(Status::Ready, !matches!(access, Access::Load(_)));
+    if course != Course::GoesOnAlone {
+        take_turn(Status::Ready, !matches!(access, Access::Load(_)));
+    }
     let stale = weak::access(word, access);
     let (found, stopping) = with(|execution| {
         (execution.apply(word, address, access, stale, source), execution.stopping)
@@ -66,6 +70,7 @@ impl Execution {
             let own = word.changed_for[me];
             (word.value, word.changed_at, word.changed_for) = (value, tick, [tick; _]);
             word.changed_for[me] = own;
+            self.threads[me].probe.renew();
         }
         let dropped = word.dropped;
         self.touch(id, changed.is_some());
@@ -86,7 +91,7 @@ impl Execution {
                 Access::Store(value, _) => Accessed::Store(value),
                 Access::Update(..) => Accessed::Update(written.unwrap_or(found)),
             };
-            if self.phase == Phase::Concurrent || dropped {
+            if (self.phase == Phase::Concurrent && !self.threads[me].probe.is_on()) || dropped {
                 self.log(Happening::Access { word: id, address, found, kind }, source);
             }
         }

@@ -52,6 +52,7 @@ pub(crate) fn begin() {
         let thread = &mut execution.threads[execution.running];
         thread.in_call = true;
         thread.reads.clear();
+        thread.probe.renew();
         (execution.running, execution.callers, execution.phase, execution.is_weak())
     });
     if phase != Phase::Concurrent {

@@ -11,6 +11,7 @@ pub(crate) mod calls;
 mod events;
 pub(crate) mod memory;
 pub(crate) mod panics;
+mod probe;
 pub(crate) mod threads;
 pub(crate) mod weak;
 

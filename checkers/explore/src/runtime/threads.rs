@@ -6,6 +6,7 @@ use linpoint_history::Phase;
 
 use super::calls::Started;
 use super::events::Happening;
+use super::probe::{Course, Probe};
 use super::{
     Execution, Mode, ObjectId, Source, Step, Threads, panics, try_with, unwind_if, weak, with,
 };
@@ -55,6 +56,7 @@ pub(crate) struct Thread {
     pub(super) reads: Vec<(ObjectId, usize)>,
     /// Digests of its accesses since its last spin hint, and of those between the two before.
     rounds: [u64; 2],
+    pub(super) probe: Probe,
 }
 
 impl Thread {
@@ -134,11 +136,10 @@ impl Execution {
                 if self.phase == Phase::Concurrent && enabled.first().is_some() =>
             {
                 let chosen = strategy.borrow_mut().choose(self, enabled);
-                match chosen {
-                    Some(thread) => self.push_step(thread),
-                    None => self.stopping = true,
-                }
                 chosen
+                    .inspect(|&thread| self.push_step(thread))
+                    .map_err(|fault| self.fail(fault))
+                    .ok()
             }
             _ => enabled.preferring(self.running),
         };
@@ -169,6 +170,27 @@ impl Execution {
         }
     }
 
+    pub fn unfinished_callers(&self) -> Threads {
+        (0..self.callers)
+            .filter(|&thread| {
+                !matches!(self.threads[thread].status, Status::Finished | Status::Joining)
+            })
+            .collect()
+    }
+
+    pub fn guessed_waiters(&self) -> Threads {
+        (0..self.threads.len())
+            .filter(|&thread| self.threads[thread].status == Status::Waiting(Certainty::Guessed))
+            .collect()
+    }
+
+    /// Whether the strategy has seen all that it needs, so that no more calls need be begun.
+    pub fn has_had_enough(&self) -> bool {
+        matches!(&self.mode, Mode::Interleaved(strategy) if strategy.borrow().ends_with_thread_0())
+            && self.phase == Phase::Concurrent
+            && self.threads[0].status == Status::Finished
+    }
+
     /// The shuttle task that is to run.
     pub fn running_task(&self) -> usize {
         self.threads[self.running].task
@@ -178,9 +200,23 @@ impl Execution {
         matches!(self.mode, Mode::Weak(_))
     }
 
+    fn begin_probe(&mut self) -> bool {
+        !self.is_weak() && self.threads[self.running].probe.begin()
+    }
+
+    #[inline]
+    pub(super) fn course_of(&mut self, word: ObjectId, source: Source) -> Course {
+        match self.threads[self.running].probe.before_access(word, source) {
+            Course::TakesATurn if self.seems_to_spin_on(word) && !self.begin_probe() => {
+                Course::Waits
+            }
+            course => course,
+        }
+    }
+
     /// Whether the running thread keeps reading `word` although nothing changes it.
     #[inline]
-    pub(super) fn seems_to_spin_on(&self, word: ObjectId) -> bool {
+    fn seems_to_spin_on(&self, word: ObjectId) -> bool {
         let reads = &self.threads[self.running].reads;
         let changed = self.memory.word(word).changed_at;
         reads.len() >= READS_THAT_MEAN_SPINNING
@@ -236,7 +272,9 @@ pub(crate) fn wait(certainty: Certainty, source: Source) {
     take_turn(if has_read { Status::Waiting(certainty) } else { Status::Ready }, false);
     with(|execution| {
         let me = execution.running;
-        for (word, _) in execution.threads[me].reads.drain(..) {
+        for (word, _) in std::mem::take(&mut execution.threads[me].reads) {
+            // Waking depends on the write that ended the wait, so the reduction must keep the two in order.
+            execution.touch(word, false);
             if let Mode::Weak(weak) = &mut execution.mode {
                 weak.refresh(word, me);
             }
@@ -249,12 +287,15 @@ pub(crate) fn wait(certainty: Certainty, source: Source) {
 pub(crate) fn hint(source: Source) -> bool {
     let repeats = try_with(|execution| {
         let thread = &mut execution.threads[execution.running];
+        if thread.probe.passes_hint() {
+            return (false, execution.stopping);
+        }
         let [this, last] = thread.rounds;
         if this != 0 {
             thread.rounds = [0, this];
         }
         execution.tick();
-        (this != 0 && this == last, execution.stopping)
+        (this != 0 && this == last && !execution.begin_probe(), execution.stopping)
     });
     let Some((repeats, stopping)) = repeats else { return false };
     unwind_if(stopping);
@@ -310,7 +351,6 @@ pub(crate) fn begin_concurrent_calls() {
         join_helpers();
     }
     with(|execution| execution.phase = Phase::Concurrent);
-    weak::prepare();
 }
 
 /// Lets the helpers run until they all wait, so that their races with the calls are seen, and then

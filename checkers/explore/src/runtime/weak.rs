@@ -117,9 +117,9 @@ impl Execution {
     }
 }
 
-pub(super) fn prepare() {
+pub(crate) fn prepare() {
     with(|execution| {
-        let Some(weak) = execution.weak() else { return };
+        let Mode::Weak(weak) = &mut execution.mode else { return };
         let atomics =
             || Rc::new(Atomics { stores: AtomicUsize::new(0), twin: AtomicUsize::new(0) });
         weak.spare_words = std::iter::repeat_with(atomics).take(weak.needs.words).collect();

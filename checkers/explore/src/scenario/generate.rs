@@ -4,9 +4,10 @@
 //! that read the final state.
 
 use fastrand::Rng;
-use linpoint_history::Encoding;
+use linpoint_history::{Encoding, Interference};
 use linpoint_spec::Model;
 
+use super::siege::{INTERFERENCES, Siege};
 use super::{Caller, Scenario, Workload};
 use crate::subject::OpOf;
 use crate::{Error, Subject};
@@ -43,10 +44,17 @@ impl<S: Subject<Model: Workload>> Generator<'_, S> {
     fn starts(&self) -> Vec<Start<S::Model>> {
         let (mut state, mut setup) = (self.0.model(), Vec::new());
         let mut starts = vec![Start { name: "empty", setup: Vec::new(), state: state.clone() }];
+        let mut visited = vec![state.clone()];
         for fresh in 1..=SEVERAL {
             let additions = state.additions(Caller { thread: 0, fresh, keys: SEVERAL });
-            let Some(addition) = additions.into_iter().find(|op| self.0.accepts(op)) else { break };
+            let is_new = |op: &OpOf<S>| !visited.contains(&after(&state, op));
+            let Some(addition) =
+                additions.into_iter().find(|op| self.0.accepts_alone(op) && is_new(op))
+            else {
+                break;
+            };
             state.apply(&addition);
+            visited.push(state.clone());
             setup.push(addition);
             if let Some(name) = [(1, "one"), (SEVERAL, "several")]
                 .iter()
@@ -76,7 +84,11 @@ impl<S: Subject<Model: Workload>> Generator<'_, S> {
         let adds = |op: &&OpOf<S>| !S::Model::is_read_only(op, Some(&empty.clone().apply(op)));
         let elements = scenario.calls().filter(adds).count();
         let mut observers = self.0.model().observers(elements, SEVERAL);
-        observers.retain(|op| self.0.accepts(op));
+        observers.retain(|op| self.0.accepts_alone(op));
+        if observers.is_empty() {
+            // The subject has none of the usual ways to show its state, so it gets all that it has.
+            observers = self.calls(&empty, 8, 0, SEVERAL);
+        }
         scenario.then(observers)
     }
 }
@@ -90,6 +102,14 @@ pub fn pairs<S: Subject<Model: Workload>>(subject: &S) -> Vec<Scenario<OpOf<S>>>
         let seconds = generator.calls(&start.state, 1, 0, PAIR_KEYS);
         for (place, first) in generator.calls(&start.state, 0, 0, PAIR_KEYS).into_iter().enumerate()
         {
+            // With both on the last key, a pair is new only where that key differs from the first.
+            let part = S::Model::part(&first);
+            if part.is_some()
+                && part != seconds.first().and_then(S::Model::part)
+                && start.setup.len() != 1
+            {
+                continue;
+            }
             let building = generator.calls(&after(&start.state, &first), 1, 0, PAIR_KEYS);
             let building = building.into_iter().filter(|second| !seconds.contains(second));
             for second in seconds.iter().skip(place).cloned().chain(building) {
@@ -131,6 +151,51 @@ pub fn overtakings<S: Subject<Model: Workload>>(
     Rng::with_seed(0).shuffle(&mut all);
     all.truncate(most);
     all
+}
+
+/// Each call from each start, against each two kinds of call and each interference, on 2 and 3
+/// threads. At most `most`: the likeliest to starve, and then a fixed sample.
+pub(crate) fn sieges<S: Subject<Model: Workload>>(
+    subject: &S,
+    most: usize,
+) -> Vec<(Siege<OpOf<S>>, Interference)> {
+    let (generator, mut all) = (Generator(subject), Vec::new());
+    let starts = generator.starts();
+    let calls: Vec<_> =
+        starts.iter().map(|start| generator.calls(&start.state, 0, 0, PAIR_KEYS)).collect();
+    for (start, calls) in calls.iter().enumerate() {
+        let writers: Vec<_> =
+            (0..calls.len()).filter(|&kind| !S::Model::is_read_only(&calls[kind], None)).collect();
+        let kinds =
+            writers.iter().flat_map(|&first| writers.iter().map(move |&second| [first, second]));
+        for (call, kinds) in kinds.flat_map(|kinds| (0..calls.len()).map(move |call| (call, kinds)))
+        {
+            all.extend(
+                (0..INTERFERENCES.len())
+                    .flat_map(|how| [2, 3].map(|threads| (start, call, kinds, how, threads))),
+            );
+        }
+    }
+    Rng::with_seed(0).shuffle(&mut all);
+    // Most loops are starved by the first kinds of call, which add and remove, one call at a step.
+    let likeliest = all.extract_if(.., |&mut (start, _, kinds, how, threads)| {
+        start == 1 && how < 2 && threads == 2 && kinds[0] == 0 && kinds[1] <= 2
+    });
+    let likeliest: Vec<_> = likeliest.collect();
+    all.splice(..0, likeliest);
+    let siege = |(start, call, kinds, how, threads): (usize, usize, _, usize, _)| {
+        (
+            Siege {
+                threads,
+                setup: starts[start].setup.clone(),
+                call: calls[start][call].clone(),
+                kinds,
+                keys: PAIR_KEYS,
+            },
+            INTERFERENCES[how],
+        )
+    };
+    all.into_iter().take(most).map(siege).collect()
 }
 
 /// The model's own scenarios that the subject accepts.

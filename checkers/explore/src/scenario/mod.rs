@@ -2,6 +2,7 @@
 
 pub mod generate;
 mod mcas;
+mod siege;
 mod workload;
 
 use linpoint_history::{Call, DecodeError, Encoding, Phase, SavedScenario};

@@ -2,9 +2,9 @@
 
 use linpoint_history::{Scalar, Value};
 use linpoint_spec::{
-    Counter, CounterOp, Deque, DequeOp, Kv, KvOp, Map, MapOp, Model, PriorityQueue,
-    PriorityQueueOp, Queue, QueueOp, Register, RegisterOp, Set, SetOp, Stack, StackOp, Vector,
-    VectorOp,
+    AccessorMap, AccessorMapOp, Counter, CounterOp, Deque, DequeOp, Kv, KvOp, Map, MapOp, Model,
+    PriorityQueue, PriorityQueueOp, Queue, QueueOp, Register, RegisterOp, Set, SetOp, Stack,
+    StackOp, Vector, VectorOp,
 };
 
 use crate::Scenario;
@@ -32,14 +32,15 @@ pub trait Workload: Model {
     /// Every kind of call that is worth making in this state, on every key.
     fn calls(&self, caller: Caller) -> Vec<Self::Op>;
 
-    /// Calls that each would add one element. The first that the subject accepts builds the starts.
+    /// Calls that each would add one element. The first that the subject accepts, and that
+    /// leads to a new state, builds the starts.
     fn additions(&self, caller: Caller) -> Vec<Self::Op> {
         let changes_state = |op: &Self::Op| {
             let mut after = self.clone();
             after.apply(op);
             after != *self
         };
-        self.calls(caller).into_iter().filter(changes_state).take(1).collect()
+        self.calls(caller).into_iter().filter(changes_state).collect()
     }
 
     /// Calls that show the whole state, if it has at most `elements` elements and `keys` keys.
@@ -109,7 +110,8 @@ impl<V: Sample> Workload for Deque<V> {
     }
 
     fn observers(&self, elements: usize, _keys: u64) -> Vec<Self::Op> {
-        [DequeOp::PopFront, DequeOp::PopBack].into_iter().cycle().take(elements + 1).collect()
+        // Enough at each end, for a subject that has only one.
+        [DequeOp::PopFront, DequeOp::PopBack].into_iter().cycle().take(2 * (elements + 1)).collect()
     }
 }
 
@@ -207,6 +209,56 @@ impl<K: Sample, V: Sample> Workload for Map<K, V> {
     }
 }
 
+impl<K: Sample, V: Sample> Workload for AccessorMap<K, V> {
+    /// A thread is the holder of its own accessors.
+    fn calls(&self, caller: Caller) -> Vec<Self::Op> {
+        use AccessorMapOp::{Access, Get, Insert, Release, Remove};
+        let on_key = |key: K| {
+            let use_it = if self.is_held(&key, caller.thread) { Release } else { Access };
+            [
+                Insert(key.clone(), V::sample(caller.fresh)),
+                Remove(key.clone()),
+                use_it(key.clone(), caller.thread),
+                Get(key),
+            ]
+        };
+        caller.keys().flat_map(on_key).collect()
+    }
+
+    fn additions(&self, caller: Caller) -> Vec<Self::Op> {
+        vec![AccessorMapOp::Insert(K::sample(caller.fresh), V::sample(caller.fresh))]
+    }
+
+    fn observers(&self, _elements: usize, keys: u64) -> Vec<Self::Op> {
+        (1..=keys)
+            .map(K::sample)
+            .flat_map(|key| {
+                [AccessorMapOp::Get, AccessorMapOp::Remove, AccessorMapOp::Get]
+                    .map(|op| op(key.clone()))
+            })
+            .collect()
+    }
+
+    /// A release against each call, from a start at which thread 0 holds an accessor.
+    fn own_scenarios(&self) -> Vec<Scenario<Self::Op>> {
+        use AccessorMapOp::{Access, Get, Insert, Release, Remove};
+        let key = || K::sample(1);
+        let against = |(name, rival): (&str, Vec<_>)| {
+            let setup = vec![Insert(key(), V::sample(1)), Access(key(), 0)];
+            Scenario::new(format!("in use: release | {name}"), vec![vec![Release(key(), 0)], rival])
+                .after(setup)
+        };
+        let insert = Insert(key(), V::sample(21));
+        let rivals = [
+            ("remove", vec![Remove(key())]),
+            ("insert", vec![insert]),
+            ("get", vec![Get(key())]),
+            ("access; release", vec![Access(key(), 1), Release(key(), 1)]),
+        ];
+        rivals.map(against).into()
+    }
+}
+
 impl<K: Sample> Workload for Kv<K> {
     fn calls(&self, caller: Caller) -> Vec<Self::Op> {
         let text = || String::sample(caller.fresh);
@@ -219,7 +271,9 @@ impl<K: Sample> Workload for Kv<K> {
     }
 
     fn additions(&self, caller: Caller) -> Vec<Self::Op> {
-        vec![KvOp::Put(K::sample(caller.fresh), String::sample(caller.fresh))]
+        [KvOp::Put, KvOp::Append]
+            .map(|add| add(K::sample(caller.fresh), String::sample(caller.fresh)))
+            .into()
     }
 
     fn observers(&self, _elements: usize, keys: u64) -> Vec<Self::Op> {
@@ -242,7 +296,7 @@ impl<V: Sample> Workload for Vector<V> {
                 VectorOp::EraseAt(index),
             ]
         };
-        [VectorOp::Push(new()), VectorOp::Pop, VectorOp::Len]
+        [VectorOp::Push(new()), VectorOp::Pop, VectorOp::Len, VectorOp::Map(V::sample(2), new())]
             .into_iter()
             .chain(places.into_iter().flat_map(at_place))
             .collect()

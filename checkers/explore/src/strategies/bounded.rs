@@ -4,7 +4,7 @@
 //! preempted before a step that conflicts with nothing that the others do later, in any execution
 //! that takes the step. Preempting it just after that step gives the same results at the same cost.
 
-use super::{Next, Strategy, object_count, without_preempting};
+use super::{Choice, Next, Strategy, object_count, without_preempting};
 use crate::runtime::{Execution, Step, Threads};
 
 struct Node {
@@ -41,7 +41,6 @@ impl Bounded {
 
     /// Every schedule within the bound, as the standard that the reductions are tested against.
     #[cfg(test)]
-    #[expect(dead_code)]
     pub fn brute_force(bound: usize) -> Self {
         Self { reduces: false, ..Self::new(bound) }
     }
@@ -61,10 +60,8 @@ impl Bounded {
             }
         }
     }
-}
 
-impl Strategy for Bounded {
-    fn choose(&mut self, execution: &Execution, enabled: Threads) -> Option<usize> {
+    fn pick(&mut self, execution: &Execution, enabled: Threads) -> Option<usize> {
         if let Some(node) = self.nodes.get(execution.steps.len()) {
             self.diverged |= node.enabled != enabled;
             return enabled.preferring(node.chosen);
@@ -83,6 +80,12 @@ impl Strategy for Bounded {
             conflicts: !self.reduces,
         });
         Some(chosen)
+    }
+}
+
+impl Strategy for Bounded {
+    fn choose(&mut self, execution: &Execution, enabled: Threads) -> Choice {
+        super::chosen(self.pick(execution, enabled))
     }
 
     fn advance(&mut self, steps: &[Step]) -> Next {

@@ -8,7 +8,7 @@
 
 use std::rc::Rc;
 
-use super::{Next, Strategy, conflict, object_count, without_preempting};
+use super::{Choice, Next, Strategy, conflict, object_count, without_preempting};
 use crate::MAX_THREADS;
 use crate::runtime::{Execution, Step, Threads, Touch};
 
@@ -118,7 +118,10 @@ impl Dpor {
             starters = starters.with(racer);
         }
         // A starter that is not enabled waits in a loop, and would only go round it once more.
-        let starters = starters.within(node.enabled);
+        // If that leaves none, the racer itself is tried.
+        let starters = Some(starters.within(node.enabled))
+            .filter(|starters| starters.first().is_some())
+            .unwrap_or(Threads::only(racer).within(node.enabled));
         let covered = starters
             .within(node.source_set)
             .first()
@@ -127,10 +130,8 @@ impl Dpor {
             self.nodes[earlier].source_set = node.source_set.with(starter);
         }
     }
-}
 
-impl Strategy for Dpor {
-    fn choose(&mut self, execution: &Execution, enabled: Threads) -> Option<usize> {
+    fn pick(&mut self, execution: &Execution, enabled: Threads) -> Option<usize> {
         if let Some(node) = self.nodes.get(execution.steps.len()) {
             self.diverged |= node.enabled != enabled;
             return enabled.preferring(node.chosen);
@@ -160,6 +161,12 @@ impl Strategy for Dpor {
                 without_preempting(execution, enabled)
             }
         }
+    }
+}
+
+impl Strategy for Dpor {
+    fn choose(&mut self, execution: &Execution, enabled: Threads) -> Choice {
+        super::chosen(self.pick(execution, enabled))
     }
 
     fn advance(&mut self, steps: &[Step]) -> Next {

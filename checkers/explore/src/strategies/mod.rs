@@ -1,16 +1,25 @@
 //! The schedulers that drive shuttle.
 
+pub(crate) mod adversaries;
 pub(crate) mod bounded;
 pub(crate) mod dpor;
 pub(crate) mod pct;
 pub(crate) mod scripted;
 
-use crate::runtime::{Execution, Step, Threads, Touch};
+use crate::Fault;
+use crate::runtime::{Execution, ObjectId, Step, Threads, Touch};
+
+/// A thread, or the fault with which an adversary ends the execution.
+pub(crate) type Choice = Result<usize, Fault<ObjectId>>;
 
 pub(crate) trait Strategy {
     /// Picks the thread for the next step from `enabled`, which is not empty.
-    /// `None` gives the execution up.
-    fn choose(&mut self, execution: &Execution, enabled: Threads) -> Option<usize>;
+    fn choose(&mut self, execution: &Execution, enabled: Threads) -> Choice;
+
+    /// Whether the other threads begin no more calls once thread 0 has made all of its own.
+    fn ends_with_thread_0(&self) -> bool {
+        false
+    }
 
     /// Learns from a finished execution, and says whether there is another.
     fn advance(&mut self, steps: &[Step]) -> Next;
@@ -22,6 +31,11 @@ pub(crate) enum Next {
     Done,
     /// The same choices did not lead to the same place.
     Diverged,
+}
+
+/// The choice of a strategy that finds no faults of its own.
+fn chosen(thread: Option<usize>) -> Choice {
+    Ok(thread.expect("some thread is enabled"))
 }
 
 /// Whether the order of two steps of different threads can matter.

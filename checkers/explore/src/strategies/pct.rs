@@ -5,7 +5,7 @@
 
 use fastrand::Rng;
 
-use super::{Next, Strategy};
+use super::{Choice, Next, Strategy};
 use crate::MAX_THREADS;
 use crate::runtime::{Execution, Step, Threads};
 
@@ -22,16 +22,20 @@ impl Pct {
     pub fn new(seed: u64) -> Self {
         Self { rng: Rng::with_seed(seed), ranking: (0..MAX_THREADS).collect(), changes: Vec::new() }
     }
-}
 
-impl Strategy for Pct {
-    fn choose(&mut self, execution: &Execution, enabled: Threads) -> Option<usize> {
+    fn pick(&mut self, execution: &Execution, enabled: Threads) -> Option<usize> {
         if let Some(last) =
             execution.steps.last().filter(|_| self.changes.contains(&execution.steps.len()))
         {
             self.ranking.sort_by_key(|&thread| thread == last.thread);
         }
         self.ranking.iter().copied().find(|&thread| enabled.contains(thread))
+    }
+}
+
+impl Strategy for Pct {
+    fn choose(&mut self, execution: &Execution, enabled: Threads) -> Choice {
+        super::chosen(self.pick(execution, enabled))
     }
 
     fn advance(&mut self, steps: &[Step]) -> Next {

@@ -51,23 +51,32 @@ pub fn allocate<T>(value: T, kind: &'static str) -> NonNull<T> {
     block
 }
 
+/// Makes a block of a box, such as a boxed slice. It never gets an address that was freed before.
+#[track_caller]
+pub fn adopt<T: ?Sized>(value: Box<T>, kind: &'static str) -> NonNull<T> {
+    let (size, block) = (size_of_val(&*value), NonNull::from(Box::leak(value)));
+    if size > 0 {
+        memory::allocated(block.addr().get(), size, kind, Location::caller());
+    }
+    block
+}
+
 /// Drops a block's value and frees it.
 ///
 /// # Safety
 ///
-/// The block came from [`allocate`] with the same `T`. Outside shuttle and loom, it is not used
+/// The block came from [`allocate`] or [`adopt`] with the same `T`. Outside shuttle and loom, it is not used
 /// again; under them, that is checked.
 #[track_caller]
-pub unsafe fn free<T>(block: NonNull<T>) {
+pub unsafe fn free<T: ?Sized>(block: NonNull<T>) {
     match memory::freeing(block.addr().get(), Location::caller()) {
         // SAFETY: `allocate` made the block as a `Box` does, and the caller gives it up.
         Freeing::Unchecked => drop(unsafe { Box::from_raw(block.as_ptr()) }),
         Freeing::Quarantine => {
             // SAFETY: the execution knows the block, and has not seen it freed before.
-            unsafe { block.drop_in_place() };
+            let layout = unsafe { (Layout::for_value(block.as_ref()), block.drop_in_place()).0 };
             try_with(|execution| {
-                execution
-                    .quarantine(Quarantined { memory: block.cast(), layout: Layout::new::<T>() })
+                execution.quarantine(Quarantined { memory: block.cast(), layout })
             });
         }
         Freeing::Refused => {}

@@ -14,6 +14,10 @@ pub(super) enum Error {
     UnknownSubject { name: String, suggestion: Option<&'static str> },
     #[error("there is no model `{name}`{} (the models are {})", did_you_mean(*suggestion), known.join(", "))]
     UnknownModel { name: String, suggestion: Option<&'static str>, known: &'static [&'static str] },
+    #[error("there is no lesson `{name}`{} (`linpoint learn` lists them)", did_you_mean(*suggestion))]
+    UnknownLesson { name: String, suggestion: Option<&'static str> },
+    #[error(transparent)]
+    Measure(#[from] linpoint_measure::Error),
     #[error("the file names no model, so give one with --model")]
     NoModel,
     #[error(transparent)]

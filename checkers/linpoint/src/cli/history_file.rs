@@ -1,5 +1,6 @@
 //! Opens a history file, and finds its model from the header and the flags.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
@@ -13,7 +14,7 @@ use linpoint_spec::{
 
 use super::{Error, Output};
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub(super) struct ModelArgs {
     /// The model, in place of the one in the file's header
     #[arg(long, value_name = "M")]
@@ -39,7 +40,7 @@ pub(super) fn open(path: &Path) -> Result<Source<'static>, ReadError> {
 pub(super) trait Task {
     type Done;
 
-    fn run<M: Decidable>(
+    fn run<M: Decidable + Display>(
         self,
         model: M,
         source: Source<'_>,
@@ -65,7 +66,7 @@ macro_rules! models {
 
 models!(
     Register<Value>, MultiRegister<Value, Value>, Mutex, Counter, Mcas<Value>, Stack<Value>, Queue<Value>, Deque<Value>,
-    PriorityQueue<Value>, Set<Value>, Map<Value, Value>, Kv<Value>, Vector<Value>
+    PriorityQueue<Value>, Set<Value>, Map<Value, Value>, linpoint_spec::AccessorMap<Value, Value>, Kv<Value>, Vector<Value>
 );
 
 fn unknown_model(name: &str) -> Error {
@@ -84,17 +85,24 @@ impl ModelArgs {
         output: &mut Output,
     ) -> Result<T::Done, Error> {
         let source = open(path).map_err(|error| Error::from(error).in_file(path))?;
-        let name =
-            self.model.clone().or_else(|| source.header().model.clone()).ok_or(Error::NoModel);
-        name.and_then(|name| self.dispatch(&name, source, task, output)).map_err(
-            |error| match error {
-                Error::Write { .. } => error,
-                _ => error.in_file(path),
-            },
-        )
+        self.run_on(source, task, output).map_err(|error| match error {
+            Error::Write { .. } => error,
+            _ => error.in_file(path),
+        })
     }
 
-    fn start<M: Decidable, T: Task>(
+    pub fn run_on<T: Task>(
+        &self,
+        source: Source<'_>,
+        task: T,
+        output: &mut Output,
+    ) -> Result<T::Done, Error> {
+        let name =
+            self.model.clone().or_else(|| source.header().model.clone()).ok_or(Error::NoModel)?;
+        self.dispatch(&name, source, task, output)
+    }
+
+    fn start<M: Decidable + Display, T: Task>(
         &self,
         source: Source<'_>,
         task: T,

@@ -1,14 +1,19 @@
 //! One file for each command.
 
+mod bench;
 mod check;
 mod convert;
 mod error;
 mod history_file;
+mod learn;
 mod list;
 mod output;
+mod predict;
+mod progress;
 mod record;
 mod replay;
 mod verify;
+mod view;
 
 use std::process::ExitCode;
 
@@ -47,8 +52,18 @@ enum Command {
     Convert(convert::Args),
     /// Run a saved execution again on today's code
     Replay(replay::Args),
+    /// Freeze and starve threads, to see what progress subjects make
+    Progress(progress::Args),
     /// Record a history from real threads
     Record(record::Args),
+    /// Write a history as one self-contained page
+    View(view::Args),
+    /// List or run short lessons
+    Learn(learn::Args),
+    /// Measure containers under workloads
+    Bench(bench::Args),
+    /// Predict the throughput of a retry loop
+    Predict(predict::Args),
 }
 
 /// How a command ended. Over several items, the greatest stands.
@@ -71,6 +86,11 @@ pub fn run() -> ExitCode {
         Command::Check(args) => check::run(&args, &mut output),
         Command::Convert(args) => convert::run(&args, &mut output),
         Command::Replay(args) => replay::run(&args, &mut output),
+        Command::Progress(args) => progress::run(&args, &mut output),
+        Command::View(args) => view::run(&args, &mut output),
+        Command::Learn(args) => learn::run(&args, &mut output),
+        Command::Bench(args) => bench::run(&args, &mut output),
+        Command::Predict(args) => predict::run(&args, &mut output),
         Command::Record(args) => record::run(&args, &mut output),
     };
     let status = status.unwrap_or_else(|error| output.error(&error));

@@ -104,3 +104,32 @@ fn a_recording_holds_and_replaces_nothing() {
     desk.run("record stack --threads 5000 --ops 5 --out other").refuses("--threads");
     desk.run("record stack --threads 2 --ops 99999999999 --out other").refuses("at most");
 }
+
+#[test]
+fn every_algorithm_gives_the_same_verdict_and_says_which_ran() {
+    let desk = desk();
+    for (asked, ran) in
+        [("auto", "queue-monitor"), ("search", "search"), ("stateright", "stateright")]
+    {
+        desk.run(&format!("check holds --algorithm {asked}")).exits(0);
+        let row = desk
+            .run(&format!("check violated --algorithm {asked} --json"))
+            .exits(1)
+            .rows()
+            .remove(0);
+        assert_eq!((&row["algorithm"], &row["witness"]), (&json!(ran), &json!([2, 3])));
+        assert!(row["explanation"].as_str().unwrap().contains("(line 3)"));
+    }
+}
+
+#[test]
+fn a_keyed_jepsen_history_converts_to_format_1_with_the_same_verdict() {
+    let desk = Desk::new();
+    desk.write("log", "0 :invoke :write [:a 1]\n0 :ok :write [:a 1]\n1 :invoke :read [:b nil]\n1 :ok :read [:b 1]\n");
+    desk.run("check log --model cas-register").exits(1);
+    let printed = desk.run("convert log --model register").exits(0).stdout;
+    desk.run("convert log --model register --out new").exits(0);
+    assert_eq!(desk.read("new"), printed);
+    assert_eq!(desk.run("check new --json").exits(1).rows()[0]["witness"], json!([3]));
+    desk.run("convert log --model register --out log").refuses("already there");
+}

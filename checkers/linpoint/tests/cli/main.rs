@@ -1,6 +1,9 @@
 //! The command line, as a user runs it.
 
 mod check;
+mod gating;
+mod measuring;
+mod teaching;
 mod verify;
 
 use std::path::PathBuf;

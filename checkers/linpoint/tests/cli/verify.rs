@@ -130,3 +130,57 @@ fn bad_usage_is_refused() {
     desk.write("file", "");
     desk.run("verify stack-aba --engine shuttle --out file").refuses("cannot write file");
 }
+
+#[test]
+fn progress_is_observed_and_its_evidence_replays() {
+    let desk = Desk::new();
+    let rows =
+        desk.run("progress stack treiber-stack two-lock-queue --json --out saved").exits(0).rows();
+    assert_eq!(
+        rows.iter().map(|row| row["observed"].as_str().unwrap()).collect::<Vec<_>>(),
+        ["wait-free", "lock-free", "blocking"]
+    );
+    assert!(rows[0]["worst_steps"].as_u64().unwrap() <= rows[0]["bound"].as_u64().unwrap());
+    for row in &rows[1..] {
+        let replayed = desk
+            .run(&format!("replay {} --json", row["saved"].as_str().unwrap()))
+            .exits(1)
+            .rows()
+            .remove(0);
+        assert_eq!((&replayed["diverged"], &replayed["reason"]), (&json!(false), &row["reason"]));
+    }
+    assert_eq!(
+        desk.run("progress stack-never-helps --json").exits(1).rows()[0]["observed"],
+        "lock-free"
+    );
+    desk.run("progress mcas-protocol").refuses("cannot run this subject");
+}
+
+#[test]
+fn only_loom_sees_a_missing_release() {
+    let desk = Desk::new();
+    desk.run("verify relaxed-publish --engine shuttle").exits(0);
+    assert!(
+        desk.run(&format!("replay {}", catch(&desk, "relaxed-publish", "loom")))
+            .exits(1)
+            .stdout
+            .contains("(stale)")
+    );
+}
+
+#[test]
+fn a_broken_protocol_gives_a_counterexample_that_replays() {
+    let desk = Desk::new();
+    let rows = desk
+        .run("verify announcement-protocol announcement-protocol-without-association --json")
+        .exits(1)
+        .rows();
+    assert_eq!((&rows[0]["verdict"], &rows[0]["exhausted"]), (&json!("holds"), &json!(true)));
+    assert!(
+        desk.run(&format!("replay {}", rows[1]["saved"].as_str().unwrap()))
+            .exits(1)
+            .stdout
+            .contains("at most once")
+    );
+    desk.run("verify announcement-protocol --engine loom").refuses("does not run under");
+}

@@ -38,7 +38,7 @@ fn against_porcupine<M: Decidable, P: porcupine::Peer<M>>(
         converted.iter().map(|history| porcupine_rs::check_operations(history)).collect::<Vec<_>>()
     };
     assert_eq!(ours(), theirs());
-    let (ours, theirs) = (seconds(20, || (), |()| ours()), seconds(3, || (), |()| theirs()));
+    let (ours, theirs) = (seconds(21, || (), |()| ours()), seconds(21, || (), |()| theirs()));
     report(
         work,
         theirs / ours,

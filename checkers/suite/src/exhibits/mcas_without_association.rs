@@ -15,7 +15,7 @@ use linpoint_spec::{McasOp, McasRow, Reply};
 use super::{Places, share, words};
 use crate::Entry;
 use crate::adapter::{Opened, Opening};
-use crate::entry::Definition;
+use crate::definition::Definition;
 use crate::platform::paths;
 
 type Model = linpoint_spec::Mcas<u32>;

@@ -2,20 +2,49 @@
 //!
 //! Most keep their nodes in an array and refer to them by index, so that they need no `unsafe`.
 
+mod hazard_without_recheck;
+pub(crate) mod lagging_register;
+mod map_deleted_pair;
 mod mcas_without_association;
+mod merge_loses_element;
+mod record_freed_early;
+mod relaxed_publish;
 mod stack_aba;
+mod stack_never_helps;
+mod table_remove;
+mod ticket_ring;
 
 use std::sync::Arc;
 
 use linpoint_explore::sync::Label;
 use linpoint_explore::sync::atomic::AtomicUsize;
+use linpoint_history::Engine;
 use linpoint_spec::Model;
 
 use crate::Entry;
 use crate::adapter::{Caller, Opened, Opening};
 
 pub(crate) fn all() -> Vec<Entry> {
-    vec![mcas_without_association::entry(), stack_aba::entry()]
+    let not_linearizable = crate::subjects::helper_queues::merging("sc-queue-not-linearizable");
+    let not_linearizable =
+        not_linearizable.exhibit(Engine::Shuttle, "`sc-queue`, held to more than it claims");
+    let lessons = [
+        mcas_without_association::entry(),
+        stack_aba::entry(),
+        hazard_without_recheck::entry(),
+        relaxed_publish::entry(),
+        stack_never_helps::entry(),
+        lagging_register::entry(),
+        not_linearizable,
+    ];
+    let errata =
+        [map_deleted_pair::entry(), merge_loses_element::entry(), record_freed_early::entry()];
+    lessons
+        .into_iter()
+        .chain(table_remove::entries())
+        .chain(ticket_ring::entries())
+        .chain(errata)
+        .collect()
 }
 
 fn word(name: &'static str) -> AtomicUsize {

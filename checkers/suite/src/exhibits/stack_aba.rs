@@ -13,7 +13,7 @@ use linpoint_spec::{Reply, StackOp};
 use super::{Places, share, word, words};
 use crate::Entry;
 use crate::adapter::{Opened, Opening};
-use crate::entry::Definition;
+use crate::definition::Definition;
 
 type Model = linpoint_spec::Stack<usize>;
 

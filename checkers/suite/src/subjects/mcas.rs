@@ -1,9 +1,8 @@
 use linpoint_containers::{Mcas, McasRow, Native, Platform};
-use linpoint_explore::Progress;
 use linpoint_spec::{McasOp, Reply};
 
 use crate::adapter::{Opened, Opening};
-use crate::entry::Definition;
+use crate::definition::Definition;
 use crate::platform::paths;
 use crate::{Checked, Entry};
 
@@ -12,7 +11,7 @@ type Model = linpoint_spec::Mcas<usize>;
 pub(super) fn entry() -> Entry {
     Definition::new("mcas", Model::new(4), open::<Checked>, Some(open::<Native>))
         .accepting(|op| !matches!(op, McasOp::Mcas(rows) if rows.iter().any(|row| row.old.max(row.new) > Mcas::MAX_VALUE)))
-        .claiming(Progress::WaitFree)
+        .wait_free(|threads, settings| super::helping_bound(threads, settings, 12, 3 * threads))
         .reaching(paths::HAZARD_POINTERS)
         .reaching(paths::HELPING)
         .reaching(&[paths::HELPS, paths::OVERTAKEN])

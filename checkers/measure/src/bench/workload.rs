@@ -1,0 +1,97 @@
+use fastrand::Rng;
+
+/// Which operations the threads make.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Workload {
+    /// 88% lookups, 10% insertions and 2% removals.
+    ReadHeavy,
+    /// 10% lookups, 88% insertions and 2% removals.
+    InsertHeavy,
+    /// A third of each.
+    Even,
+    /// Each thread adds and removes in turn.
+    Pairs,
+    /// Even threads only add, and odd threads only remove (Feldman, §6.3).
+    Roles,
+    /// Each operation raises a counter, or two words by a multi-word compare-and-swap.
+    Increment,
+    /// The same on four words.
+    IncrementFour,
+    /// The same on eight words.
+    IncrementEight,
+    /// 90% reads of a vector, and 10% writes in place.
+    Reads,
+    /// Half reads, and half pushes and pops.
+    Tail,
+    /// Half reads, and half insertions and erasures in the middle.
+    Shifts,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Action {
+    Read,
+    Add,
+    Remove,
+    Write { words: usize },
+    ShiftUp,
+    ShiftDown,
+}
+
+impl Workload {
+    /// Every workload.
+    pub const ALL: &[Self] = &[
+        Self::ReadHeavy,
+        Self::InsertHeavy,
+        Self::Even,
+        Self::Pairs,
+        Self::Roles,
+        Self::Increment,
+        Self::IncrementFour,
+        Self::IncrementEight,
+        Self::Reads,
+        Self::Tail,
+        Self::Shifts,
+    ];
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::ReadHeavy => "88/10/2",
+            Self::InsertHeavy => "10/88/2",
+            Self::Even => "34/33/33",
+            Self::Pairs => "pairs",
+            Self::Roles => "roles",
+            Self::Increment => "increment",
+            Self::IncrementFour => "increment-4",
+            Self::IncrementEight => "increment-8",
+            Self::Reads => "reads",
+            Self::Tail => "tail",
+            Self::Shifts => "shifts",
+        }
+    }
+
+    #[inline]
+    pub(super) fn action(self, thread: usize, count: u64, rng: &mut Rng) -> Action {
+        use Action::{Add, Read, Remove, ShiftDown, ShiftUp, Write};
+        let mut mix = |reads, first: (u32, Action), second| match rng.u32(..100) {
+            draw if draw < reads => Read,
+            draw if draw < reads + first.0 => first.1,
+            _ => second,
+        };
+        match self {
+            Self::ReadHeavy => mix(88, (10, Add), Remove),
+            Self::InsertHeavy => mix(10, (88, Add), Remove),
+            Self::Even => mix(34, (33, Add), Remove),
+            Self::Pairs => [Add, Remove][count as usize % 2],
+            Self::Roles => [Add, Remove][thread % 2],
+            Self::Increment => Write { words: 2 },
+            Self::IncrementFour => Write { words: 4 },
+            Self::IncrementEight => Write { words: 8 },
+            Self::Reads => mix(90, (10, Write { words: 1 }), Read),
+            // In turn, so that the length stays as it is.
+            Self::Tail => [Read, Add, Read, Remove][count as usize % 4],
+            Self::Shifts => [Read, ShiftUp, Read, ShiftDown][count as usize % 4],
+        }
+    }
+}

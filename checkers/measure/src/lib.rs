@@ -1,0 +1,59 @@
+//! What a container costs: measured under the papers' workloads, or predicted by their models.
+
+pub mod bench;
+pub mod predict;
+mod work;
+
+/// Why something cannot be measured or predicted.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A time is zero, negative, infinite or not a number.
+    #[error("{name} must be a positive, finite number from 1e-100 to 1e100, not {found}")]
+    NotPositive {
+        /// The parameter.
+        name: &'static str,
+        /// Its value.
+        found: f64,
+    },
+    /// There are no threads, or too many.
+    #[error("the number of threads must be from {least} to {most}, not {found}")]
+    Threads {
+        /// The fewest.
+        least: usize,
+        /// The most.
+        most: usize,
+        /// The number given.
+        found: usize,
+    },
+    /// Cache lines cannot travel between cores.
+    #[error("this needs at least two cores")]
+    OneCore,
+    /// The subject has no benchmark.
+    #[error(
+        "`{0}` has no workloads: exhibits, protocols and the one-way modes of the vector are not measured"
+    )]
+    NoSuchContainer(String),
+    /// The workload is for another kind of container.
+    #[error("{subject} has no workload {workload} (it has {})", known.iter().map(|workload| workload.name()).collect::<Vec<_>>().join(", "))]
+    WrongWorkload {
+        /// The container.
+        subject: String,
+        /// The workload asked for.
+        workload: &'static str,
+        /// Those that it has.
+        known: &'static [bench::Workload],
+    },
+    /// The container refused its settings.
+    #[error(transparent)]
+    Container(#[from] linpoint_containers::Error),
+    /// The system would not start a thread.
+    #[error("cannot start a thread: {0}")]
+    Spawn(std::io::Error),
+}
+
+impl Error {
+    fn check_threads(found: usize, least: usize, most: usize) -> Result<(), Self> {
+        (least..=most).contains(&found).then_some(()).ok_or(Self::Threads { least, most, found })
+    }
+}

@@ -1,0 +1,117 @@
+use std::hint::black_box;
+
+use linpoint_containers::{HashMap, HashTable, Settings};
+use rustc_hash::FxBuildHasher;
+
+use crate::{Speed, compare, race};
+
+/// Half of them are in the map at first. Every map is made with room for all.
+const KEYS: usize = 1 << 16;
+
+/// The percentages of lookups and of insertions.
+type Mix = (usize, usize);
+
+macro_rules! run {
+    ($threads:expr, $mix:expr, $handle:expr, |$map:ident, $key:ident| $get:expr, $insert:expr, $remove:expr) => {{
+        {
+            #[allow(unused_mut, reason = "only our handles need it")]
+            let mut $map = $handle;
+            (0..KEYS).step_by(2).for_each(|$key| _ = $insert);
+        }
+        race($threads, || {
+            #[allow(unused_mut, reason = "only our handles need it")]
+            let mut $map = $handle;
+            move |_, random| match (random % KEYS, random / KEYS % 100) {
+                ($key, draw) if draw < $mix.0 => _ = black_box($get),
+                ($key, draw) if draw < $mix.0 + $mix.1 => _ = $insert,
+                ($key, _) => _ = $remove,
+            }
+        })
+    }};
+}
+
+fn settings() -> Settings {
+    let mut settings = Settings::default();
+    settings.initial_capacity = 2 * KEYS;
+    settings
+}
+
+/// The table's `put` replaces a value and the map's `insert` does not, so the peers do as each does.
+fn against_peers(work: &str, target: f64, mix: Mix, replaces: bool, ours: &dyn Fn(usize) -> Speed) {
+    let papaya = |threads| {
+        let map =
+            &papaya::HashMap::<usize, usize, _>::with_capacity_and_hasher(KEYS, FxBuildHasher);
+        run!(
+            threads,
+            mix,
+            map,
+            |map, key| map.pin().get(&key).copied(),
+            if replaces {
+                map.pin().insert(key, key).is_some()
+            } else {
+                map.pin().try_insert(key, key).is_ok()
+            },
+            map.pin().remove(&key).is_some()
+        )
+    };
+    let dashmap = |threads| {
+        let map =
+            &dashmap::DashMap::<usize, usize, _>::with_capacity_and_hasher(KEYS, FxBuildHasher);
+        run!(
+            threads,
+            mix,
+            map,
+            |map, key| map.get(&key).map(|value| *value),
+            if replaces { map.insert(key, key) } else { Some(*map.entry(key).or_insert(key)) },
+            map.remove(&key)
+        )
+    };
+    let scc = |threads| {
+        let map = &scc::HashMap::<usize, usize, _>::with_capacity_and_hasher(KEYS, FxBuildHasher);
+        run!(
+            threads,
+            mix,
+            map,
+            |map, key| map.read_sync(&key, |_, value| *value),
+            if replaces {
+                map.upsert_sync(key, key).is_some()
+            } else {
+                map.insert_sync(key, key).is_ok()
+            },
+            map.remove_sync(&key)
+        )
+    };
+    compare(
+        work,
+        target,
+        &[("ours", ours), ("papaya", &papaya), ("dashmap", &dashmap), ("scc", &scc)],
+    );
+}
+
+pub fn compare_all() {
+    against_peers("hash-table 88/10/2", 1.2, (88, 10), true, &|threads| {
+        let table = HashTable::<usize>::with_settings(threads, settings()).unwrap();
+        run!(
+            threads,
+            (88, 10),
+            table.handle().unwrap(),
+            |table, key| table.get(key),
+            table.put(key, key),
+            table.remove(key)
+        )
+    });
+    for (name, mix) in [("88/10/2", (88, 10)), ("10/88/2", (10, 88)), ("34/33/33", (34, 33))] {
+        against_peers(&format!("hash-map {name}"), 0.86, mix, false, &|threads| {
+            let map = HashMap::<usize, usize, _>::with_settings(FxBuildHasher, threads, settings())
+                .unwrap();
+            run!(
+                threads,
+                mix,
+                map.handle().unwrap(),
+                |map, key| map.get(&key),
+                map.insert(key, key),
+                map.remove(&key)
+            )
+        });
+    }
+}

@@ -1,0 +1,204 @@
+//! One history as a self-contained page. The script gets only data, and shows all of it as text.
+
+use std::fmt::{self, Display, Write};
+
+use linpoint_decide::{DeadEnd, Linearized, Obstacle, Verdict};
+use linpoint_history::{Action, Consistency, Encoding, History, Printable, Trace};
+use serde::Serialize;
+
+use crate::execution::in_effective_order;
+
+pub(crate) const STYLE: &str = include_str!("page.css");
+/// A longer state is cut, so that a page grows only as fast as its history.
+const STATE_BYTES: usize = 120;
+
+/// The page of a history, which is filled in with what is known about it.
+#[derive(Serialize)]
+pub struct Page {
+    title: String,
+    about: String,
+    verdict: String,
+    notes: Vec<String>,
+    threads: Vec<String>,
+    operations: Vec<Bar>,
+    first_state: String,
+    /// Operations in a legal order, each with the state after it.
+    order: Vec<(usize, String)>,
+    witness: Vec<usize>,
+    obstacles: Vec<(usize, String)>,
+    steps: Vec<StepRow>,
+}
+
+/// An operation on the timeline. Stamps are replaced by their ranks, which a script can hold exactly.
+#[derive(Serialize)]
+struct Bar {
+    thread: u32,
+    line: u32,
+    text: String,
+    from: usize,
+    to: Option<usize>,
+}
+
+#[derive(Serialize)]
+struct StepRow {
+    thread: usize,
+    call: Option<String>,
+    text: String,
+    source: String,
+    is_mark: bool,
+    /// A word and what it holds after this step.
+    holds: Option<[String; 2]>,
+}
+
+struct Cut(String);
+
+impl Write for Cut {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        let fits = text.floor_char_boundary(STATE_BYTES - self.0.len());
+        self.0.push_str(&text[..fits]);
+        if fits == text.len() { Ok(()) } else { Err(fmt::Error) }
+    }
+}
+
+fn state_text(state: &impl Display) -> String {
+    let mut cut = Cut(String::new());
+    if write!(cut, "{state}").is_ok() { cut.0 } else { cut.0 + "…" }
+}
+
+impl Page {
+    /// A page with the timeline and the verdict.
+    pub fn new<M: Encoding + Display>(
+        title: &str,
+        model: &M,
+        history: &History<M>,
+        consistency: Consistency,
+        verdict: Verdict,
+    ) -> Self {
+        let operations = history.operations();
+        // Equal stamps overlap, so a call ranks before a return.
+        let ends = operations
+            .iter()
+            .filter(|operation| !operation.is_pending())
+            .map(|operation| (operation.end(), true));
+        let mut events: Vec<_> =
+            operations.iter().map(|operation| (operation.call, false)).chain(ends).collect();
+        events.sort_unstable();
+        events.dedup();
+        let rank = |event| events.partition_point(|&earlier| earlier < event);
+        let bars = operations.iter().map(|operation| {
+            let result = operation.result().map_or("(no return)".to_owned(), |result| {
+                M::encode_result(&operation.op, result).to_string()
+            });
+            let (from, to) = (
+                rank((operation.call, false)),
+                operation.result().map(|_| rank((operation.end(), true))),
+            );
+            Bar {
+                thread: operation.thread,
+                line: operation.line,
+                text: format!("{}: {result}", M::encode_op(&operation.op)),
+                from,
+                to,
+            }
+        });
+        let weak = "This is a weak-memory run: a call is after another only if it has seen it, whatever the picture shows.";
+        Self {
+            title: Printable(title).to_string(),
+            about: format!("{} operations, as a {} {}", history.len(), consistency.name(), M::NAME),
+            verdict: verdict.to_string(),
+            notes: (!history.has_clock()).then(|| weak.to_owned()).into_iter().collect(),
+            threads: history.threads().iter().map(ToString::to_string).collect(),
+            operations: bars.collect(),
+            first_state: state_text(model),
+            order: Vec::new(),
+            witness: Vec::new(),
+            obstacles: Vec::new(),
+            steps: Vec::new(),
+        }
+    }
+
+    /// Adds a paragraph below the verdict.
+    pub fn note(&mut self, text: impl Display) {
+        self.notes.push(Printable(&text.to_string()).to_string());
+    }
+
+    /// Shows linearization points in this order, and the model's state at each.
+    pub fn show_order<M: Encoding + Display>(
+        &mut self,
+        model: &M,
+        history: &History<M>,
+        order: &[Linearized],
+    ) {
+        let mut state = model.clone();
+        let point = |step: &Linearized| {
+            state.apply_outcome(&history.operations()[step.index].op, step.outcome);
+            (step.index, state_text(&state))
+        };
+        self.order = order.iter().map(point).collect();
+    }
+
+    /// Highlights the operations at these indices, and opens on them.
+    pub fn show_witness(&mut self, operations: &[usize]) {
+        self.witness = operations.to_vec();
+    }
+
+    /// Shows how far the witness can be put in order, and why no operation can come next.
+    pub fn show_dead_end<M: Encoding + Display>(
+        &mut self,
+        model: &M,
+        history: &History<M>,
+        end: &DeadEnd<M::Ret>,
+    ) {
+        self.show_order(model, history, &end.order);
+        let operations = history.operations();
+        let explain = |(index, obstacle): &(usize, Obstacle<M::Ret>)| match obstacle {
+            Obstacle::After(earlier) => {
+                (*index, format!("it must come after line {}", operations[*earlier].line))
+            }
+            Obstacle::WouldReturn(results) => {
+                let results: Vec<_> = results
+                    .iter()
+                    .map(|result| M::encode_result(&operations[*index].op, result).to_string())
+                    .collect();
+                (*index, format!("here the model returns {}", results.join(" or ")))
+            }
+        };
+        self.obstacles = end.obstacles.iter().map(explain).collect();
+    }
+
+    /// Adds a stepper through the atomic steps.
+    pub fn show_steps(&mut self, trace: &Trace) {
+        let rows = in_effective_order(&trace.steps).into_iter().map(|step| StepRow {
+            thread: step.thread,
+            call: step.call.map(|call| trace.calls[call].to_string()),
+            text: Printable(&step.action.to_string()).to_string(),
+            source: step.source.clone(),
+            is_mark: matches!(step.action, Action::Mark { .. }),
+            holds: match &step.action {
+                Action::Load { location, value, stale: false }
+                | Action::Store { location, value }
+                | Action::Update { location, new: value, .. }
+                | Action::Cas { location, new: value, found: None, .. }
+                | Action::Cas { location, found: Some(value), .. } => {
+                    Some([location.clone(), value.clone()])
+                }
+                _ => None,
+            },
+        });
+        self.steps = rows.collect();
+    }
+
+    /// The whole file.
+    pub fn html(&self) -> String {
+        // With no `<` left, nothing in the data can end its element.
+        let data = serde_json::to_string(self)
+            .expect("a page has only string keys")
+            .replace('<', "\\u003c");
+        format!(
+            include_str!("page.html"),
+            style = STYLE,
+            data = data,
+            script = include_str!("page.js")
+        )
+    }
+}

@@ -1,0 +1,105 @@
+//! A Treiber stack that sets its hazard pointer, but does not look at `head` again afterwards.
+//!
+//! Between the load and the store, another thread can pop the node, find no hazard pointer on it,
+//! and free it. The results would often be right all the same: only the checked allocator sees it.
+
+#![expect(unsafe_code, reason = "the exhibit uses a freed node on purpose")]
+
+use std::sync::Mutex;
+use std::sync::atomic::Ordering::SeqCst;
+
+use linpoint_containers::framework::Block;
+use linpoint_explore::sync::atomic::AtomicUsize;
+use linpoint_history::Engine;
+use linpoint_spec::{Reply, StackOp};
+
+use super::{share, word, words};
+use crate::adapter::{Opened, Opening};
+use crate::definition::Definition;
+use crate::{Checked, Entry};
+
+type Model = linpoint_spec::Stack<usize>;
+
+pub(super) fn entry() -> Entry {
+    // Not on real threads, where nothing would stop the use of freed memory.
+    Definition::new("hazard-without-recheck", Model::new(), open, None)
+        .accepting(|op| *op != StackOp::Peek)
+        .without_settings()
+        .exhibit(Engine::Shuttle, "a hazard pointer is set too late, and a freed node is read")
+}
+
+struct Node {
+    value: usize,
+    next: usize,
+}
+
+struct Stack {
+    head: AtomicUsize,
+    hazards: Vec<AtomicUsize>,
+    /// Popped nodes that were still watched. They are freed with the stack.
+    kept: Mutex<Vec<Block<Node, Checked>>>,
+}
+
+impl Stack {
+    fn push(&self, value: usize) -> bool {
+        loop {
+            let next = self.head.load(SeqCst);
+            let node = Block::<_, Checked>::new(Node { value, next }, "node");
+            if self.head.compare_exchange(next, node.word(), SeqCst, SeqCst).is_ok() {
+                return true;
+            }
+            // SAFETY: the node never was in the stack.
+            unsafe { node.free() };
+        }
+    }
+
+    fn pop(&self, thread: usize) -> Option<usize> {
+        loop {
+            let top = self.head.load(SeqCst);
+            self.hazards[thread].store(top, SeqCst);
+            // SAFETY: none, and that is the fault: `head` must be loaded again here. The checked
+            // allocator stops the execution before the freed node is read.
+            let node = unsafe { Block::<Node, Checked>::from_word(top) }?;
+            if self.head.compare_exchange(top, node.next, SeqCst, SeqCst).is_ok() {
+                let value = node.value;
+                self.hazards[thread].store(0, SeqCst);
+                if self.hazards.iter().any(|hazard| hazard.load(SeqCst) == top) {
+                    self.kept.lock().expect("no push panics").push(node);
+                } else {
+                    // SAFETY: it would be safe if every pop confirmed its hazard pointer.
+                    unsafe { node.free() };
+                }
+                return Some(value);
+            }
+        }
+    }
+}
+
+impl Drop for Stack {
+    fn drop(&mut self) {
+        while self.pop(0).is_some() {}
+        // SAFETY: no thread is left.
+        self.kept
+            .get_mut()
+            .expect("no push panics")
+            .drain(..)
+            .for_each(|node| unsafe { node.free() });
+    }
+}
+
+fn open(opening: &Opening<'_, Model>) -> Opened<Model> {
+    let stack = Stack {
+        head: word("head"),
+        hazards: words("hazard", opening.threads),
+        kept: Mutex::default(),
+    };
+    share(
+        opening,
+        stack,
+        |thread| thread,
+        |stack, thread, op| match *op {
+            StackOp::Push(value) => Reply::Flag(stack.push(value)),
+            _ => Reply::Item(stack.pop(*thread)),
+        },
+    )
+}

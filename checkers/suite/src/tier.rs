@@ -1,0 +1,57 @@
+//! How many executions each scenario gets. Nothing depends on time, so every machine does the same.
+
+use linpoint_explore::Effort;
+
+/// How thorough a run is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Tier {
+    /// For every change.
+    #[default]
+    Quick,
+    /// For nightly runs.
+    Full,
+}
+
+/// Where a scenario comes from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Family {
+    /// It is one of every pair of operations.
+    Pair,
+    /// It is written for a hazard of the model or of the structure.
+    Aimed,
+    /// It is one of a sample of longer scenarios.
+    Sampled,
+}
+
+impl Tier {
+    pub(crate) fn effort(self, seed: u64) -> Effort {
+        match self {
+            Self::Quick => Effort::quick(seed),
+            Self::Full => Effort::full(seed),
+        }
+    }
+
+    /// The effort for one of a subject's `scenarios`. The least preemption bound is always covered.
+    /// What goes beyond it is shared, so that a subject with many operations does not take all the time.
+    pub(crate) fn effort_for(self, family: Family, scenarios: usize, seed: u64) -> Effort {
+        let mut effort = self.effort(seed);
+        let share = |executions: &mut u64, for_subject: u64| {
+            *executions = (for_subject / scenarios as u64).min(*executions)
+        };
+        match (self, family) {
+            (_, Family::Aimed) | (Self::Full, Family::Pair) => {}
+            (Self::Quick, _) => {
+                share(&mut effort.shuttle.unbounded, 60_000);
+                share(&mut effort.shuttle.for_deeper_bounds, 120_000);
+                share(&mut effort.random_schedules, 30_000);
+                share(&mut effort.loom.for_deeper_bounds, 6_000);
+            }
+            (Self::Full, Family::Sampled) => {
+                (effort.shuttle.least_bound, effort.shuttle.for_deeper_bounds) = (1, 50_000);
+                effort.shuttle.unbounded /= 10;
+            }
+        }
+        effort
+    }
+}

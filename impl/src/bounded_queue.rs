@@ -1,0 +1,150 @@
+//! The ring on multi-word compare-and-swap of Feldman's §4.3.1, with an announced slow path.
+//!
+//! An operation changes one counter and one slot together. Once it holds the counter, nothing can
+//! make it fail, so "full" and "empty" are exact.
+//!
+//! - **Model**: `queue` with `capacity`, without `peek`. **Claims**: linearizable, wait-free.
+//! - **Linearization points**: the association of the slot's descriptor; a refusal, at the read of
+//!   the other counter.
+//! - **Step bound**: O((`retry_limit` + `help_delay` × threads²) × threads).
+//! - **Differences**: the dissertation moves markers along the ring and is lock-free. Here a record
+//!   describes the enqueue or dequeue and not one attempt's rows, so helpers can choose the rows.
+
+use std::marker::PhantomData;
+use std::sync::atomic::Ordering::Relaxed;
+
+use crossbeam_utils::CachePadded;
+
+use crate::bits::Bits;
+use crate::framework::{
+    Algorithm, Change, Contended, Domain, Ending, Handle, Link, Settled, Thread,
+};
+use crate::{AtomicWord, Error, Event, Name, Native, Platform, Settings, item};
+
+/// A wait-free bounded queue of owned values. Clones refer to the same queue.
+///
+/// ```
+/// let mut queue = linpoint_containers::BoundedQueue::new(1, 1)?.handle()?;
+/// assert_eq!((queue.enqueue('a'), queue.enqueue('b')), (Ok(()), Err('b')));
+/// assert_eq!((queue.dequeue(), queue.dequeue()), (Some('a'), None));
+/// # Ok::<(), linpoint_containers::Error>(())
+/// ```
+pub struct BoundedQueue<T: Send, P: Platform = Native>(Domain<Ring<T, P>>);
+
+/// One thread's access to a [`BoundedQueue`].
+pub struct BoundedQueueHandle<T: Send, P: Platform = Native>(Handle<Ring<T, P>>);
+
+container_front! { BoundedQueue<T: Send>, BoundedQueueHandle }
+
+impl<T: Send> BoundedQueue<T> {
+    /// An empty queue for at most `threads` handles at a time, with default settings.
+    pub fn new(capacity: usize, threads: usize) -> Result<Self, Error> {
+        Self::with_settings(capacity, threads, Settings::default())
+    }
+}
+
+impl<T: Send, P: Platform> BoundedQueue<T, P> {
+    /// Like [`BoundedQueue::new`], with other settings or on another platform.
+    pub fn with_settings(
+        capacity: usize,
+        threads: usize,
+        settings: Settings,
+    ) -> Result<Self, Error> {
+        Error::check_range("capacity", capacity, 1, 1 << 28)?;
+        let [head, tail] =
+            ["head", "tail"].map(|name| P::atomic(0, Name::new(name).tagged(1)).into());
+        let slots = (0..capacity.next_power_of_two())
+            .map(|slot| P::atomic(0, Name::new("slot").at(slot)))
+            .collect();
+        Domain::new(Ring { head, tail, slots, capacity, values: PhantomData }, threads, settings)
+            .map(Self)
+    }
+}
+
+impl<T: Send, P: Platform> BoundedQueueHandle<T, P> {
+    /// Adds a value at the back, or hands it back if the queue is full.
+    pub fn enqueue(&mut self, value: T) -> Result<(), T> {
+        let item = item::store::<T, P>(value);
+        match self.0.operate(|_, thread| thread.execute(Op::Enqueue(item)).ending) {
+            Ending::Committed(_) => Ok(()),
+            // SAFETY: the item never was in a slot.
+            Ending::Answered(_) => Err(unsafe { item::take::<T, P>(item) }),
+        }
+    }
+
+    /// Removes the front value, or gives `None` if there is none.
+    pub fn dequeue(&mut self) -> Option<T> {
+        match self.0.operate(|_, thread| thread.execute(Op::Dequeue).ending) {
+            // SAFETY: this operation took the item out, and no other thread looks into items.
+            Ending::Committed(change) => Some(unsafe { item::take::<T, P>(change.old) }),
+            Ending::Answered(_) => None,
+        }
+    }
+}
+
+enum Op {
+    Enqueue(usize),
+    Dequeue,
+}
+
+/// Counters count in twos, since odd words are descriptors.
+const ONE: usize = 2;
+
+struct Ring<T, P: Platform> {
+    head: CachePadded<P::Atomic>,
+    tail: CachePadded<P::Atomic>,
+    /// A power of two, so that the counters may wrap around. Each holds an item or 0.
+    slots: Box<[P::Atomic]>,
+    capacity: usize,
+    values: PhantomData<Bits<T>>,
+}
+
+// SAFETY: counters and items are even, only descriptors change them, and they live as long as the
+// domain. Every chain takes one counter and then one slot.
+unsafe impl<T: Send, P: Platform> Algorithm for Ring<T, P> {
+    type Platform = P;
+    type Op = Op;
+
+    const WORDS: usize = 2;
+
+    fn attempt<'a>(
+        &self,
+        thread: &mut Thread<'_, Self>,
+        op: &Op,
+        link: Link<'a, Self>,
+    ) -> Result<Settled<'a>, Contended> {
+        if let Some(counter) = link.previous() {
+            if counter.old / ONE >= self.slots.len() {
+                P::note(Event::WrappedAround);
+            }
+            let slot = &self.slots[counter.old / ONE % self.slots.len()];
+            let old = thread.read(slot)?;
+            return link.propose(
+                thread,
+                slot,
+                Change::last(old, if let Op::Enqueue(item) = op { *item } else { 0 }),
+            );
+        }
+        // The other counter is read second. It can only have moved in this operation's favour since.
+        let (own, other, blocked_at) = match op {
+            Op::Enqueue(_) => (&*self.tail, &*self.head, self.capacity * ONE),
+            Op::Dequeue => (&*self.head, &*self.tail, 0),
+        };
+        let count = thread.read(own)?;
+        if count.wrapping_sub(thread.read_through(other)?) == blocked_at {
+            return Ok(link.answer(thread, 0));
+        }
+        link.propose(thread, own, Change::more(count, count.wrapping_add(ONE)))
+    }
+}
+
+impl<T, P: Platform> Drop for Ring<T, P> {
+    fn drop(&mut self) {
+        // SAFETY: no thread is left, so the items are ours. For the same reason, Relaxed.
+        self.slots
+            .iter()
+            .map(|slot| slot.load(Relaxed))
+            .filter(|&item| item != 0)
+            .for_each(|item| drop(unsafe { item::take::<T, P>(item) }));
+    }
+}

@@ -1,0 +1,110 @@
+//! Treiber's stack on epochs: one token for each pop, in place of a hazard pointer for each attempt.
+//!
+//! - **Model**: `stack`. **Claims**: linearizable, lock-free.
+//! - **Linearization points**: the compare-and-swap on `head`, or the load of a peek or of null.
+//! - **Step bound**: none. **Memory**: unbounded while a thread stalls inside a call.
+
+use std::marker::PhantomData;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+
+use crossbeam_utils::CachePadded;
+
+use crate::bits::Bits;
+use crate::framework::{Contended, Domain, Epochs, Handle, Thread, Token};
+use crate::stack::{Node, NodeBlock, free_list};
+use crate::{AtomicWord, Error, Name, Native, Platform, Settings};
+
+/// A lock-free stack of owned values that reclaims by epochs. Clones refer to the same stack.
+///
+/// ```
+/// let mut stack = linpoint_containers::EpochStack::new(1)?.handle()?;
+/// stack.push(1);
+/// assert_eq!((stack.peek(), stack.pop(), stack.pop()), (Some(1), Some(1), None));
+/// # Ok::<(), linpoint_containers::Error>(())
+/// ```
+pub struct EpochStack<T: Send, P: Platform = Native>(Domain<List<T, P>>);
+
+/// One thread's access to an [`EpochStack`].
+pub struct EpochStackHandle<T: Send, P: Platform = Native>(Handle<List<T, P>>);
+
+struct List<T, P: Platform> {
+    head: CachePadded<P::Atomic>,
+    epochs: Epochs<P>,
+    values: PhantomData<Bits<T>>,
+}
+
+container_front! { EpochStack<T: Send>, EpochStackHandle, new }
+without_records! { List<T: Send>, 0 }
+
+impl<T: Send, P: Platform> EpochStack<T, P> {
+    /// An empty stack for `threads` handles, with other settings or on another platform.
+    pub fn with_settings(threads: usize, settings: Settings) -> Result<Self, Error> {
+        let list = List {
+            head: P::atomic(0, Name::new("head")).into(),
+            epochs: Epochs::new(threads),
+            values: PhantomData,
+        };
+        Domain::new(list, threads, settings).map(Self)
+    }
+}
+
+impl<T: Send, P: Platform> EpochStackHandle<T, P> {
+    /// Adds a value on top.
+    pub fn push(&mut self, value: T) {
+        let node = Node::allocate::<P>(Bits::new(value), 0);
+        self.0.operate(|list, thread| {
+            thread.until_done(|_| {
+                node.next.set(list.head.load(SeqCst));
+                if list.head.cas(node.next.get(), node.word()) { Ok(()) } else { Err(Contended) }
+            });
+        });
+    }
+
+    /// Removes the top value, or gives `None` if there is none.
+    pub fn pop(&mut self) -> Option<T> {
+        self.with_token(|list, thread, token| {
+            let node = thread.until_done(|_| match list.top(token) {
+                Some(top) if !list.head.cas(top.word(), top.next.get()) => Err(Contended),
+                top => Ok(top),
+            })?;
+            // SAFETY: only one pop takes a node out, so its value is taken and it is retired once.
+            unsafe {
+                token.retire(node);
+                Some(node.value.take())
+            }
+        })
+    }
+
+    /// A copy of the top value, or `None` if there is none.
+    pub fn peek(&mut self) -> Option<T>
+    where
+        T: Copy,
+    {
+        // SAFETY: the bits are those of a pushed value, and `T: Copy` may have many owners.
+        self.with_token(|list, _, token| list.top(token).map(|top| unsafe { top.value.take() }))
+    }
+
+    fn with_token<R>(
+        &mut self,
+        work: impl FnOnce(&List<T, P>, &mut Thread<'_, List<T, P>>, &mut Token<'_, '_, P>) -> R,
+    ) -> R {
+        // SAFETY: the epochs are this stack's own, and each operation takes one place.
+        self.0.operate(|list, thread| {
+            unsafe { list.epochs.participant(thread) }.with_token(|token| work(list, thread, token))
+        })
+    }
+}
+
+impl<T, P: Platform> List<T, P> {
+    fn top(&self, _token: &Token<'_, '_, P>) -> Option<NodeBlock<T, P>> {
+        // SAFETY: a node that is in `head` is not retired yet, so the token keeps it.
+        unsafe { NodeBlock::from_word(self.head.load(SeqCst)) }
+    }
+}
+
+impl<T, P: Platform> Drop for List<T, P> {
+    fn drop(&mut self) {
+        // SAFETY: no thread is left. For the same reason, Relaxed.
+        unsafe { free_list::<T, P>(self.head.load(Relaxed)) }
+    }
+}

@@ -1,0 +1,56 @@
+//! An atomic pointer with a count of its changes (Saghrouchni's survey, 2020, §II.B).
+
+use std::sync::atomic::Ordering::SeqCst;
+
+use crate::{AtomicWord, Name, Platform};
+
+const INDEX_BITS: u32 = usize::BITS / 2;
+
+/// An atomic reference into an array of nodes, whose compare-and-swap fails if it has changed at
+/// all since it was read, even if it is back at the same node.
+///
+/// The survey uses a double-word compare-and-swap. Here half a word is the index and half is the
+/// count, so ABA needs exactly 2³² changes (on a 64-bit machine) between a load and its swap.
+pub struct CountedPointer<P: Platform>(P::Atomic);
+
+/// What a [`CountedPointer`] held, and when.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stamped(usize);
+
+impl Stamped {
+    /// The greatest index that fits.
+    pub const MAX_INDEX: usize = (1 << INDEX_BITS) - 2;
+
+    /// The node, or `None` for null.
+    #[inline]
+    pub fn index(self) -> Option<usize> {
+        (self.0 & ((1 << INDEX_BITS) - 1)).checked_sub(1)
+    }
+}
+
+impl<P: Platform> CountedPointer<P> {
+    /// A null pointer. The name is for traces, which show it as `count|index + 1`.
+    pub fn new(name: Name) -> Self {
+        Self(P::atomic(0, name.tagged(INDEX_BITS)))
+    }
+
+    /// Its node and its count.
+    #[inline]
+    #[track_caller]
+    pub fn load(&self) -> Stamped {
+        Stamped(self.0.load(SeqCst))
+    }
+
+    /// Points it at `index` if it has not changed since `seen` was loaded, and says whether it did.
+    ///
+    /// # Panics
+    ///
+    /// If the index is above [`Stamped::MAX_INDEX`].
+    #[inline]
+    #[track_caller]
+    pub fn compare_and_set(&self, seen: Stamped, index: Option<usize>) -> bool {
+        assert!(index <= Some(Stamped::MAX_INDEX), "the index does not fit in half a word");
+        let count = (seen.0 >> INDEX_BITS).wrapping_add(1);
+        self.0.cas(seen.0, count << INDEX_BITS | index.map_or(0, |index| index + 1))
+    }
+}

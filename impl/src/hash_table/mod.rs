@@ -1,0 +1,236 @@
+//! The LC/DC hash table (Dechev, LaBorde and Feldman, 2013, §V): nested arrays over a one-to-one
+//! hash, with a watch list and nodes that are used again.
+//!
+//! Nothing is announced. A thread that keeps losing at a slot marks it, which forces it to expand,
+//! and at the last level every operation is one step.
+//!
+//! - **Model**: `map`, with `put`, `get` and `remove`. **Claims**: linearizable, wait-free.
+//! - **Linearization points**: the compare-and-swap or, at the last level, the one access; a `get`,
+//!   at the load that confirms its node; an absent key, at the load of the slot.
+//! - **Step bound**: O(`retry_limit` × depth), where the depth is the key's bits / log₂ `node_width`.
+//! - **Differences**: a `remove` whose swap fails looks again; algorithm 4 answers "absent". The
+//!   watch list guards only a thread's own key, so another key's node may be reused while it is
+//!   read: nodes are never freed, and their fields are atomic. A stalled thread holds back every
+//!   later node of its key, so such a key is moved to the last level, where values need no nodes.
+
+mod key;
+mod nodes;
+
+use std::marker::PhantomData;
+use std::sync::atomic::Ordering::SeqCst;
+
+use crate::framework::{Domain, Handle};
+use crate::trie::{ARRAY, Cursor, Trie};
+use crate::{AtomicWord, Error, Event, Native, Platform, Settings};
+pub use key::TableKey;
+use nodes::{NodeBlock, Nodes, Watch};
+
+/// A wait-free table from integers to numbers. Clones refer to the same table.
+///
+/// ```
+/// let mut table = linpoint_containers::HashTable::<u32>::new(1)?.handle()?;
+/// table.put(7, 1)?;
+/// table.put(7, 2)?;
+/// assert_eq!((table.get(7), table.remove(7), table.get(7)), (Some(2), true, None));
+/// # Ok::<(), linpoint_containers::Error>(())
+/// ```
+pub struct HashTable<K: TableKey, P: Platform = Native>(Domain<Table<K, P>>);
+
+/// One thread's access to a [`HashTable`].
+pub struct HashTableHandle<K: TableKey, P: Platform = Native>(Handle<Table<K, P>>);
+
+container_front! { HashTable<K: TableKey>, HashTableHandle, new }
+without_records! { Table<K: TableKey>, 0 }
+
+impl<K: TableKey> HashTable<K> {
+    /// The largest value that it can hold. At the last level, one bit says that there is one.
+    pub const MAX_VALUE: usize = usize::MAX >> 1;
+}
+
+impl<K: TableKey, P: Platform> HashTable<K, P> {
+    /// An empty table for `threads` handles, with other settings or on another platform.
+    pub fn with_settings(threads: usize, settings: Settings) -> Result<Self, Error> {
+        let table = Table {
+            trie: Trie::new(&settings)?,
+            nodes: Nodes::new(threads),
+            settings,
+            keys: PhantomData,
+        };
+        Domain::new(table, threads, settings).map(Self)
+    }
+}
+
+impl<K: TableKey, P: Platform> HashTableHandle<K, P> {
+    /// The key's value, or `None` if it has none.
+    #[inline]
+    pub fn get(&mut self, key: K) -> Option<usize> {
+        let (table, watch) = self.watch(key);
+        table.descend(
+            &watch,
+            watch.hash,
+            |slot, word| match watch.own_node(word) {
+                // Only a node that is in its slot has its value.
+                Some(node) if slot.load(SeqCst) | MARKED == word | MARKED => {
+                    Step::Done(Some(node.value()))
+                }
+                Some(_) => Step::Lost,
+                None => Step::Done(None),
+            },
+            |leaf| Some(leaf.load(SeqCst)).filter(|&word| word != 0).map(|word| word >> 1),
+        )
+    }
+
+    /// Sets the key's value. It refuses one above [`HashTable::MAX_VALUE`].
+    #[inline]
+    pub fn put(&mut self, key: K, value: usize) -> Result<(), Error> {
+        Error::check_value(value, HashTable::<K>::MAX_VALUE)?;
+        let (table, watch) = self.watch(key);
+        let made = std::cell::OnceCell::new();
+        table.descend(
+            &watch,
+            watch.hash,
+            |slot, word| {
+                let old = watch.own_node(word);
+                if word & MARKED != 0 || (word != 0 && old.is_none()) {
+                    Step::Expand
+                } else if slot.cas(word, made.get_or_init(|| watch.new_node(value)).word()) {
+                    Step::Done(old.into_iter().for_each(|old| watch.retire(old, watch.hash)))
+                } else {
+                    Step::Lost
+                }
+            },
+            |leaf| {
+                leaf.store(value << 1 | 1, SeqCst);
+                made.get().into_iter().for_each(|&unused| watch.retire(unused, watch.hash));
+            },
+        );
+        table.finish(watch);
+        Ok(())
+    }
+
+    /// Removes the key, and says whether it was there.
+    #[inline]
+    pub fn remove(&mut self, key: K) -> bool {
+        let (table, watch) = self.watch(key);
+        let removed = table.descend(
+            &watch,
+            watch.hash,
+            |slot, word| match watch.own_node(word) {
+                None => Step::Done(false),
+                Some(_) if word & MARKED != 0 => Step::Expand,
+                Some(node) if slot.cas(word, 0) => {
+                    Step::Done((watch.retire(node, watch.hash), true).1)
+                }
+                Some(_) => Step::Lost,
+            },
+            |leaf| leaf.swap(0, SeqCst) != 0,
+        );
+        table.finish(watch);
+        removed
+    }
+
+    #[inline]
+    fn watch(&mut self, key: K) -> (&Table<K, P>, Watch<'_, P>) {
+        let table = self.0.algorithm();
+        // SAFETY: this handle is that thread's, and stays borrowed while the watch lives.
+        (table, unsafe { table.nodes.watch(self.0.id(), key.hash()) })
+    }
+}
+
+/// Set in a slot that holds a node or nothing, and that must become an array before it changes.
+const MARKED: usize = 4;
+
+/// What an operation makes of a slot above the last level that is no array.
+enum Step<R> {
+    Done(R),
+    /// The slot changed meanwhile.
+    Lost,
+    /// It needs a slot of its own.
+    Expand,
+}
+
+struct Table<K: TableKey, P: Platform> {
+    trie: Trie<P>,
+    nodes: Nodes<P>,
+    settings: Settings,
+    keys: PhantomData<K>,
+}
+
+impl<K: TableKey, P: Platform> Table<K, P> {
+    /// Follows a hash down, with `at_slot` for each slot on the way until it is done, or else `at_leaf`.
+    #[inline]
+    fn descend<R>(
+        &self,
+        watch: &Watch<'_, P>,
+        hash: u64,
+        mut at_slot: impl FnMut(&P::Atomic, usize) -> Step<R>,
+        at_leaf: impl FnOnce(&P::Atomic) -> R,
+    ) -> R {
+        let (mut cursor, mut failures) = (self.trie.start(hash), 0);
+        while cursor.bits_used < K::BITS {
+            let word = cursor.slot.load(SeqCst);
+            if word & ARRAY != 0 {
+                // SAFETY: the tag says so.
+                (cursor, failures) = (unsafe { self.trie.descend(&cursor, word, hash) }, 0);
+                continue;
+            }
+            match at_slot(cursor.slot, word) {
+                Step::Done(result) => return result,
+                Step::Lost if failures < self.settings.retry_limit => {
+                    (P::note(Event::Retried), failures += 1).1
+                }
+                Step::Lost => (P::note(Event::Marked), self.expand(&cursor, watch)).1,
+                Step::Expand => self.expand(&cursor, watch),
+            }
+        }
+        at_leaf(cursor.slot)
+    }
+
+    /// Makes the slot an array. The mark freezes it first, so that its node cannot be reused before
+    /// the swap below has either succeeded or become impossible.
+    #[cold]
+    fn expand(&self, cursor: &Cursor<'_, P>, watch: &Watch<'_, P>) {
+        let word = cursor.slot.fetch_or(MARKED, SeqCst) | MARKED;
+        if word & ARRAY != 0 {
+            return;
+        }
+        // SAFETY: nodes are freed only with the table.
+        let Some(node) = (unsafe { NodeBlock::<P>::from_word(word) }) else {
+            self.trie.expand(cursor, word, 0, 0);
+            return;
+        };
+        let (hash, becomes_leaf) = (node.hash(), self.trie.bits_below(cursor) >= K::BITS);
+        if self.trie.expand(
+            cursor,
+            word,
+            hash,
+            if becomes_leaf { node.value() << 1 | 1 } else { node.word() },
+        ) && becomes_leaf
+        {
+            watch.retire(node, hash);
+        }
+    }
+
+    #[inline]
+    fn finish(&self, watch: Watch<'_, P>) {
+        if let Some(hash) = watch.recycle(&self.settings) {
+            P::note(Event::Deepened);
+            self.descend(&watch, hash, |_, _| Step::Expand, |_| ());
+        }
+    }
+}
+
+impl<K: TableKey, P: Platform> Drop for Table<K, P> {
+    fn drop(&mut self) {
+        // SAFETY: no thread is left. Above the last level, a word holds an array, a node or only a mark.
+        unsafe {
+            let free = |word, bits| {
+                NodeBlock::<P>::from_word(word)
+                    .filter(|_| bits < K::BITS)
+                    .into_iter()
+                    .for_each(|node| node.free())
+            };
+            self.trie.dismantle(|word, bits| bits < K::BITS && word & ARRAY != 0, free);
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! An owned value as one word, for containers whose slots hold just a word.
+
+use std::cell::Cell;
+
+use crate::Platform;
+use crate::framework::Block;
+
+type Item<T, P> = Block<Cell<Option<T>>, P>;
+
+/// A word that is a multiple of 8, and owns the value.
+#[inline]
+#[track_caller]
+pub(crate) fn store<T, P: Platform>(value: T) -> usize {
+    Item::<T, P>::new(Cell::new(Some(value)), "item").word()
+}
+
+/// # Safety
+///
+/// The word came from [`store`] with the same types, and the caller owns it.
+#[inline]
+#[track_caller]
+pub(crate) unsafe fn take<T, P: Platform>(word: usize) -> T {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let item = Item::<T, P>::at(word);
+        (item.take(), item.free()).0.expect("an item is taken once")
+    }
+}

@@ -1,0 +1,139 @@
+//! An array heap on multi-word compare-and-swap, as suggested in Feldman's §4.2.
+//!
+//! An operation reads the words that it needs, works out the sift, and applies it in one swap that
+//! names every word it read.
+//!
+//! - **Model**: `priority-queue` with `capacity`. **Claims**: linearizable, lock-free.
+//! - **Linearization points**: the swap that succeeds; a peek, a refusal or an empty result, at its one read.
+//! - **Step bound**: none. Every swap includes the size, so any other change makes it fail.
+
+use crate::framework::{Domain, Handle, Thread};
+use crate::mcas::{Rows, Words};
+use crate::{Error, Mcas, McasRow, Native, Platform, Settings};
+
+/// A lock-free bounded queue of numbers that gives out the largest first. Clones refer to the same queue.
+///
+/// ```
+/// let mut queue = linpoint_containers::PriorityQueue::new(2, 1)?.handle()?;
+/// assert_eq!([3, 9, 5].map(|value| queue.push(value)), [Ok(true), Ok(true), Ok(false)]);
+/// assert_eq!((queue.peek(), queue.pop(), queue.pop(), queue.pop()), (Some(9), Some(9), Some(3), None));
+/// # Ok::<(), linpoint_containers::Error>(())
+/// ```
+pub struct PriorityQueue<P: Platform = Native>(Domain<Words<P>>);
+
+/// One thread's access to a [`PriorityQueue`].
+pub struct PriorityQueueHandle<P: Platform = Native>(Handle<Words<P>>);
+
+container_front! { PriorityQueue<>, PriorityQueueHandle }
+
+/// The heap begins at word 1, so that the children of `i` are `2i` and `2i + 1`. Its words hold one
+/// more than a value, or 0.
+const SIZE: usize = 0;
+const ROOT: usize = 1;
+
+impl PriorityQueue {
+    /// The largest value that it can hold.
+    pub const MAX_VALUE: usize = Mcas::MAX_VALUE - 1;
+
+    /// An empty queue for at most `threads` handles at a time, with default settings.
+    pub fn new(capacity: usize, threads: usize) -> Result<Self, Error> {
+        Self::with_settings(capacity, threads, Settings::default())
+    }
+}
+
+impl<P: Platform> PriorityQueue<P> {
+    /// Like [`PriorityQueue::new`], with other settings or on another platform.
+    pub fn with_settings(
+        capacity: usize,
+        threads: usize,
+        settings: Settings,
+    ) -> Result<Self, Error> {
+        Error::check_range("capacity", capacity, 1, 1 << 28)?;
+        Domain::new(Words::new(capacity + 1)?, threads, settings).map(Self)
+    }
+}
+
+/// The words that one attempt has read, with what it wants to write.
+struct Draft<'a, 'b, P: Platform> {
+    words: &'a Words<P>,
+    thread: &'a mut Thread<'b, Words<P>>,
+    rows: Rows,
+}
+
+impl<P: Platform> Draft<'_, '_, P> {
+    fn word(&mut self, index: usize) -> &mut usize {
+        let known = self.rows.iter().position(|row| row.index == index);
+        let place = known.unwrap_or_else(|| {
+            let value = self.words.read(self.thread, index);
+            self.rows.push(McasRow::new(index, value, value));
+            self.rows.len() - 1
+        });
+        &mut self.rows[place].new
+    }
+}
+
+impl<P: Platform> PriorityQueueHandle<P> {
+    /// Adds a value unless the queue is full, and says whether it did.
+    /// It refuses a value above [`PriorityQueue::MAX_VALUE`].
+    pub fn push(&mut self, value: usize) -> Result<bool, Error> {
+        let stored = Error::check_value(value, PriorityQueue::MAX_VALUE)? + 1;
+        let pushed = self.change(|heap| {
+            let mut hole = Some(*heap.word(SIZE) + 1).filter(|&hole| hole < heap.words.len())?;
+            *heap.word(SIZE) = hole;
+            while hole > ROOT && *heap.word(hole / 2) < stored {
+                *heap.word(hole) = *heap.word(hole / 2);
+                hole /= 2;
+            }
+            *heap.word(hole) = stored;
+            Some(())
+        });
+        Ok(pushed.is_some())
+    }
+
+    /// Removes the largest value, or gives `None` if there is none.
+    pub fn pop(&mut self) -> Option<usize> {
+        let largest = self.change(|heap| {
+            let size = heap.word(SIZE).checked_sub(1)?;
+            *heap.word(SIZE) = size;
+            let (largest, last, mut hole) =
+                (*heap.word(ROOT), std::mem::take(heap.word(size + 1)), ROOT);
+            while let Some(child) = (2 * hole..=size)
+                .take(2)
+                .max_by_key(|&child| *heap.word(child))
+                .filter(|&child| *heap.word(child) > last)
+            {
+                *heap.word(hole) = *heap.word(child);
+                hole = child;
+            }
+            if size > 0 {
+                *heap.word(hole) = last;
+            }
+            Some(largest)
+        });
+        largest.map(|stored| stored - 1)
+    }
+
+    /// The largest value, or `None` if there is none.
+    pub fn peek(&mut self) -> Option<usize> {
+        self.0.operate(|words, thread| words.read(thread, ROOT)).checked_sub(1)
+    }
+
+    /// Drafts and swaps until a swap succeeds. `draft` may see words from different moments, and
+    /// gives `None` only on the strength of one word.
+    fn change<R>(&mut self, draft: impl Fn(&mut Draft<'_, '_, P>) -> Option<R>) -> Option<R> {
+        let mut attempt = || {
+            self.0.operate(|words, thread| {
+                let mut heap = Draft { words, thread, rows: Rows::new() };
+                let Some(result) = draft(&mut heap) else { return Some(None) };
+                heap.rows.sort_unstable_by_key(|row| row.index);
+                Words::swap(heap.thread, heap.rows).then_some(Some(result))
+            })
+        };
+        loop {
+            if let Some(result) = attempt() {
+                return result;
+            }
+            P::note(crate::Event::Retried);
+        }
+    }
+}

@@ -1,0 +1,235 @@
+//! The sorted doubly-linked list on multi-word compare-and-swap of Feldman's §4.2.5, as a set.
+//!
+//! - **Model**: `set`. **Claims**: linearizable, lock-free.
+//! - **Linearization points**: the swap that links or unlinks the node; otherwise the load that
+//!   confirms the first node whose key is not smaller.
+//! - **Step bound**: none. A search starts again when a node is removed from under it.
+//! - **Differences**: the dissertation's benchmark frees nothing. Here a removal also kills the
+//!   node's forward link, so that a search can tell, and a record holds references to its nodes,
+//!   since late helpers touch their links.
+
+use std::cell::UnsafeCell;
+use std::cmp::Ordering;
+use std::mem::ManuallyDrop;
+use std::sync::atomic::Ordering::Relaxed;
+
+use smallvec::{SmallVec, smallvec};
+
+use crate::framework::{
+    Algorithm, Contended, Counted, Domain, Ending, Handle, Link, Settled, Thread,
+};
+use crate::mcas::attempt_row;
+use crate::{AtomicWord, Error, Name, Native, Platform, Settings};
+
+/// A lock-free ordered set of owned keys. Clones refer to the same set.
+///
+/// ```
+/// let mut set = linpoint_containers::SortedList::new(1)?.handle()?;
+/// assert_eq!((set.insert(2), set.insert(2)), (Ok(()), Err(2)));
+/// assert_eq!((set.contains(&2), set.remove(&2), set.remove(&2)), (true, true, false));
+/// # Ok::<(), linpoint_containers::Error>(())
+/// ```
+pub struct SortedList<K: Ord + Send + Sync, P: Platform = Native>(Domain<List<K, P>>);
+
+/// One thread's access to a [`SortedList`].
+pub struct SortedListHandle<K: Ord + Send + Sync, P: Platform = Native>(Handle<List<K, P>>);
+
+container_front! { SortedList<K: Ord + Send + Sync>, SortedListHandle, new }
+
+impl<K: Ord + Send + Sync, P: Platform> SortedList<K, P> {
+    /// An empty set for `threads` handles, with other settings or on another platform.
+    pub fn with_settings(threads: usize, settings: Settings) -> Result<Self, Error> {
+        let (head, tail) = (Node::<K, P>::allocate(None), Node::<K, P>::allocate(None));
+        // Relaxed: the domain is not shared yet.
+        tail.links[BACK].store(head.word(), Relaxed);
+        head.links[FORTH].store(tail.into_word(), Relaxed);
+        Domain::new(List { head }, threads, settings).map(Self)
+    }
+}
+
+impl<K: Ord + Send + Sync, P: Platform> SortedListHandle<K, P> {
+    /// Adds a key, or hands it back if the set has an equal one.
+    pub fn insert(&mut self, key: K) -> Result<(), K> {
+        let node = Node::<K, P>::allocate(Some(key));
+        // The list's reference, which must exist before another thread can remove the node.
+        let listed = node.clone();
+        let inserted = self.0.operate(|list, thread| {
+            thread.until_done(|thread| {
+                let Place { before, at, found: false } =
+                    list.search(thread, node.key().expect("it was given one"))?
+                else {
+                    return Ok(false);
+                };
+                // Relaxed: the swap publishes the node.
+                node.links[BACK].store(before.word(), Relaxed);
+                node.links[FORTH].store(at.word(), Relaxed);
+                swap(
+                    thread,
+                    smallvec![
+                        Row::new(&before, FORTH, at.word(), node.word()),
+                        Row::new(&at, BACK, before.word(), node.word())
+                    ],
+                )
+                .map(|()| true)
+            })
+        });
+        if inserted {
+            return Ok(_ = listed.into_word());
+        }
+        // SAFETY: the node never was in the list, so no other thread has read its key.
+        Err(unsafe { &mut *node.key.get() }.take().expect("it was given one"))
+    }
+
+    /// Removes a key, and says whether it was there.
+    pub fn remove(&mut self, key: &K) -> bool {
+        self.0.operate(|list, thread| {
+            thread.until_done(|thread| {
+                let Place { before, at, found: true } = list.search(thread, key)? else {
+                    return Ok(false);
+                };
+                let after = List::follow(thread, &at, 2)?;
+                let (forth, back) = (
+                    Row::new(&before, FORTH, at.word(), after.word()),
+                    Row::new(&after, BACK, at.word(), before.word()),
+                );
+                swap(thread, smallvec![forth, Row::new(&at, FORTH, after.word(), DEAD), back])?;
+                // SAFETY: only one removal takes a node out, and the list had a reference to it.
+                unsafe { Ref::<K, P>::retire(thread, at.word()) };
+                Ok(true)
+            })
+        })
+    }
+
+    /// Whether the set has this key.
+    pub fn contains(&mut self, key: &K) -> bool {
+        self.0
+            .operate(|list, thread| thread.until_done(|thread| Ok(list.search(thread, key)?.found)))
+    }
+}
+
+const BACK: usize = 0;
+const FORTH: usize = 1;
+/// The forward link of a node that has been removed.
+const DEAD: usize = 2;
+
+struct Node<K, P: Platform> {
+    /// `None` in the two sentinels. It is taken only from a node that never was in the list.
+    key: UnsafeCell<Option<K>>,
+    links: [P::Atomic; 2],
+}
+
+// SAFETY: a key that other threads can reach is only read.
+unsafe impl<K: Send + Sync, P: Platform> Sync for Node<K, P> {}
+
+type Ref<K, P> = Counted<Node<K, P>, P>;
+/// A node under a hazard pointer.
+type Watched<K, P> = ManuallyDrop<Ref<K, P>>;
+
+impl<K, P: Platform> Node<K, P> {
+    #[track_caller]
+    fn allocate(key: Option<K>) -> Ref<K, P> {
+        Counted::new(
+            Self {
+                key: key.into(),
+                links: ["back", "forth"].map(|name| P::atomic(0, Name::new(name))),
+            },
+            "node",
+        )
+    }
+
+    fn key(&self) -> Option<&K> {
+        // SAFETY: the key is written only by the one thread that can still reach the node.
+        unsafe { &*self.key.get() }.as_ref()
+    }
+}
+
+struct Row<K, P: Platform> {
+    node: Ref<K, P>,
+    link: usize,
+    old: usize,
+    new: usize,
+}
+
+impl<K, P: Platform> Row<K, P> {
+    fn new(node: &Ref<K, P>, link: usize, old: usize, new: usize) -> Self {
+        Self { node: node.clone(), link, old, new }
+    }
+}
+
+type Rows<K, P> = SmallVec<[Row<K, P>; 3]>;
+
+fn swap<K: Ord + Send + Sync, P: Platform>(
+    thread: &mut Thread<'_, List<K, P>>,
+    rows: Rows<K, P>,
+) -> Result<(), Contended> {
+    if let Ending::Committed(_) = thread.execute(rows).ending { Ok(()) } else { Err(Contended) }
+}
+
+/// Two nodes that were neighbours, of which `at` is the first whose key is not smaller.
+struct Place<K, P: Platform> {
+    before: Watched<K, P>,
+    at: Watched<K, P>,
+    found: bool,
+}
+
+struct List<K, P: Platform> {
+    head: Ref<K, P>,
+}
+
+impl<K: Ord + Send + Sync, P: Platform> List<K, P> {
+    fn follow(
+        thread: &mut Thread<'_, Self>,
+        node: &Ref<K, P>,
+        hazard: usize,
+    ) -> Result<Watched<K, P>, Contended> {
+        let next =
+            Some(thread.read(&node.links[FORTH])?).filter(|&next| next != DEAD).ok_or(Contended)?;
+        thread.protect(hazard, &node.links[FORTH], next)?;
+        // SAFETY: a live link leads to a node that is in the list, and so not retired (obligation 1).
+        Ok(unsafe { Counted::at(next) })
+    }
+
+    /// Hand over hand, on hazard pointers 0 and 1.
+    fn search(&self, thread: &mut Thread<'_, Self>, key: &K) -> Result<Place<K, P>, Contended> {
+        // SAFETY: the list keeps its reference to the head.
+        let (mut before, mut hazard) = (unsafe { Counted::at(self.head.word()) }, 0);
+        loop {
+            let at = Self::follow(thread, &before, hazard)?;
+            match at.key().map_or(Ordering::Greater, |other| other.cmp(key)) {
+                Ordering::Less => (before, hazard) = (at, 1 - hazard),
+                order => return Ok(Place { before, at, found: order == Ordering::Equal }),
+            }
+        }
+    }
+}
+
+// SAFETY: links are even, and in the list only descriptors change them. A record's references keep
+// its words allocated. Its rows are in the order of their nodes in the list.
+unsafe impl<K: Ord + Send + Sync, P: Platform> Algorithm for List<K, P> {
+    type Platform = P;
+    type Op = Rows<K, P>;
+
+    const HAZARDS: usize = 3;
+    const WORDS: usize = 3;
+    const ANNOUNCES: bool = false;
+
+    fn attempt<'a>(
+        &self,
+        thread: &mut Thread<'_, Self>,
+        rows: &Rows<K, P>,
+        link: Link<'a, Self>,
+    ) -> Result<Settled<'a>, Contended> {
+        attempt_row(thread, link, rows, |row| (&row.node.links[row.link], row.old, row.new))
+    }
+}
+
+impl<K, P: Platform> Drop for List<K, P> {
+    fn drop(&mut self) {
+        let mut next = self.head.links[FORTH].load(Relaxed);
+        while next != 0 {
+            // SAFETY: no thread is left, and the list has a reference to each node. So too, Relaxed.
+            let node = ManuallyDrop::into_inner(unsafe { Ref::<K, P>::at(next) });
+            next = node.links[FORTH].load(Relaxed);
+        }
+    }
+}

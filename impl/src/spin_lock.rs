@@ -1,0 +1,59 @@
+//! The lock of the blocking containers, on the platform's atomics so that it is checked with them.
+
+use std::cell::UnsafeCell;
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut};
+use std::sync::atomic::Ordering::{Acquire, Release};
+
+use crate::{AtomicWord, Name, Platform};
+
+pub(crate) struct SpinLock<T, P: Platform> {
+    locked: P::Atomic,
+    value: UnsafeCell<T>,
+}
+
+// SAFETY: only the holder of the lock touches the value.
+unsafe impl<T: Send, P: Platform> Sync for SpinLock<T, P> {}
+
+pub(crate) struct Locked<'a, T, P: Platform>(&'a SpinLock<T, P>, PhantomData<&'a mut T>);
+
+impl<T, P: Platform> SpinLock<T, P> {
+    pub fn new(value: T, name: Name) -> Self {
+        Self { locked: P::atomic(0, name), value: value.into() }
+    }
+
+    #[track_caller]
+    pub fn lock(&self) -> Locked<'_, T, P> {
+        // Acquire pairs with the Release of the last holder.
+        while self.locked.swap(1, Acquire) == 1 {
+            P::wait();
+        }
+        Locked(self, PhantomData)
+    }
+
+    pub fn get_mut(&mut self) -> &mut T {
+        self.value.get_mut()
+    }
+}
+
+impl<T, P: Platform> Deref for Locked<'_, T, P> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        // SAFETY: the lock is held.
+        unsafe { &*self.0.value.get() }
+    }
+}
+
+impl<T, P: Platform> DerefMut for Locked<'_, T, P> {
+    fn deref_mut(&mut self) -> &mut T {
+        // SAFETY: the lock is held.
+        unsafe { &mut *self.0.value.get() }
+    }
+}
+
+impl<T, P: Platform> Drop for Locked<'_, T, P> {
+    fn drop(&mut self) {
+        self.0.locked.store(0, Release);
+    }
+}

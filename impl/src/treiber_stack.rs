@@ -1,0 +1,54 @@
+//! Treiber's stack (1986) on hazard pointers: the fast path of [`Stack`](crate::Stack), alone.
+//!
+//! - **Model**: `stack`. **Claims**: linearizable, lock-free.
+//! - **Linearization points**: the compare-and-swap on `head`, or the load that finds it null or
+//!   that confirms the node to peek at.
+//! - **Step bound**: none. A thread can lose the compare-and-swap for ever.
+
+use crate::framework::{Domain, Handle};
+use crate::stack::List;
+use crate::{Error, Native, Platform, Settings};
+
+/// A lock-free stack of owned values. Clones refer to the same stack.
+///
+/// ```
+/// let mut stack = linpoint_containers::TreiberStack::new(1)?.handle()?;
+/// stack.push(1);
+/// assert_eq!((stack.peek(), stack.pop(), stack.pop()), (Some(1), Some(1), None));
+/// # Ok::<(), linpoint_containers::Error>(())
+/// ```
+pub struct TreiberStack<T: Send, P: Platform = Native>(Domain<List<T, P, false>>);
+
+/// One thread's access to a [`TreiberStack`].
+pub struct TreiberStackHandle<T: Send, P: Platform = Native>(Handle<List<T, P, false>>);
+
+container_front! { TreiberStack<T: Send>, TreiberStackHandle, new }
+
+impl<T: Send, P: Platform> TreiberStack<T, P> {
+    /// An empty stack for `threads` handles, with other settings or on another platform.
+    pub fn with_settings(threads: usize, settings: Settings) -> Result<Self, Error> {
+        Domain::new(List::new(), threads, settings).map(Self)
+    }
+}
+
+impl<T: Send, P: Platform> TreiberStackHandle<T, P> {
+    /// Adds a value on top.
+    #[inline]
+    pub fn push(&mut self, value: T) {
+        List::push(&mut self.0, value);
+    }
+
+    /// Removes the top value, or gives `None` if there is none.
+    #[inline]
+    pub fn pop(&mut self) -> Option<T> {
+        List::pop(&mut self.0)
+    }
+
+    /// A copy of the top value, or `None` if there is none.
+    pub fn peek(&mut self) -> Option<T>
+    where
+        T: Copy,
+    {
+        List::peek(&mut self.0)
+    }
+}

@@ -1,0 +1,195 @@
+//! The operations that hold several slots, or that are announced.
+
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::Ordering::SeqCst;
+
+use crossbeam_utils::CachePadded;
+
+use super::storage::{EMPTY, Slots, Storage, stored, value_of};
+use crate::framework::{Algorithm, Change, Contended, Ending, Link, Settled, Thread};
+use crate::{AtomicWord, Name, Platform};
+
+/// An operation whose chain runs up to the first empty slot.
+#[derive(Clone, Copy)]
+pub(super) enum Tail {
+    Push(usize),
+    Pop,
+    Len,
+    Insert { index: usize, word: usize },
+    Erase(usize),
+}
+
+pub(super) enum Op {
+    At(usize),
+    Cwrite { index: usize, old: usize, new: usize },
+    Map(Range<usize>, Box<dyn Fn(usize) -> usize + Send + Sync>),
+    Tail(Tail),
+}
+
+/// The answer of a `Map` whose function failed.
+const BAD_FUNCTION: usize = 2;
+
+pub(super) struct Core<P: Platform> {
+    pub slots: Slots<P>,
+    /// Updated after each operation, so it is off by at most one for each thread.
+    pub size: CachePadded<P::Atomic>,
+}
+
+impl<P: Platform> Core<P> {
+    pub fn new(storage: Storage, capacity: usize) -> Self {
+        Self { slots: Slots::new(storage, capacity), size: P::atomic(0, Name::new("size")).into() }
+    }
+
+    /// A pop may count itself before the push that it undid has.
+    #[inline]
+    pub fn size_hint(&self) -> usize {
+        usize::try_from(self.size.load(SeqCst) as isize).unwrap_or(0)
+    }
+
+    pub fn push(&self, thread: &mut Thread<'_, Self>, word: usize) -> usize {
+        self.add(thread, Tail::Push(word)).expect("a push cannot fail")
+    }
+
+    /// Performs a push or an insertion, and gives the index of the new last value.
+    pub fn add(&self, thread: &mut Thread<'_, Self>, tail: Tail) -> Option<usize> {
+        let Ending::Committed(last) = thread.execute(Op::Tail(tail)).ending else { return None };
+        self.size.fetch_add(1, SeqCst);
+        Some(last.place)
+    }
+
+    /// Performs a pop or an erasure, and gives the value that it removed.
+    pub fn take(&self, thread: &mut Thread<'_, Self>, tail: Tail) -> Option<usize> {
+        let done = thread.execute(Op::Tail(tail));
+        let Ending::Committed(last) = done.ending else { return None };
+        self.size.fetch_sub(1, SeqCst);
+        let index = if let Tail::Erase(index) = tail { index } else { last.place - 1 };
+        value_of(done.changes().find(|change| change.place == index)?.old)
+    }
+
+    /// Where a chain begins: at a value, unless the vector is empty or the index is out of range.
+    fn start(
+        &self,
+        thread: &mut Thread<'_, Self>,
+        tail: Tail,
+    ) -> Result<(usize, Option<(&P::Atomic, usize)>), Contended> {
+        let (mut index, walks_down) = match tail {
+            Tail::Insert { index, .. } => (index.saturating_sub(1), false),
+            Tail::Erase(index) => (index, false),
+            Tail::Push(_) | Tail::Pop | Tail::Len => (self.size_hint().saturating_sub(1), true),
+        };
+        // A longer walk means that the hint is stale.
+        for _ in 0..=thread.threads() {
+            let found = if index == 0 {
+                Some(self.slots.read_or_grow(thread, 0)?)
+            } else {
+                self.slots.read(thread, index)?
+            };
+            if !walks_down || index == 0 || found.is_some_and(|(_, word)| word != EMPTY) {
+                return Ok((index, found));
+            }
+            index -= 1;
+        }
+        Err(Contended)
+    }
+
+    fn attempt_tail<'a>(
+        &self,
+        thread: &mut Thread<'_, Self>,
+        tail: Tail,
+        link: Link<'a, Self>,
+    ) -> Result<Settled<'a>, Contended> {
+        let previous = link.previous();
+        let (place, found) = match previous {
+            Some(previous) => {
+                (previous.place + 1, Some(self.slots.read_or_grow(thread, previous.place + 1)?))
+            }
+            None => self.start(thread, tail)?,
+        };
+        let Some((slot, old)) = found else { return Ok(link.answer(thread, EMPTY)) };
+        let new = match (tail, previous) {
+            (Tail::Len, _) if old == EMPTY => return Ok(link.answer(thread, 2 * place)),
+            (Tail::Pop | Tail::Erase(_), None) if old == EMPTY => {
+                return Ok(link.answer(thread, EMPTY));
+            }
+            (Tail::Insert { index, .. }, None) if old == EMPTY && index > 0 => {
+                return Ok(link.answer(thread, EMPTY));
+            }
+            (Tail::Push(word), _) if old == EMPTY => word,
+            (Tail::Insert { index, word }, _) if place == index => word,
+            (Tail::Insert { .. }, Some(previous)) => previous.old,
+            // What a pop or an erasure leaves depends on the next slot: see `committed`.
+            _ => old,
+        };
+        let change = if old == EMPTY { Change::last(old, new) } else { Change::more(old, new) };
+        link.propose(thread, slot, change.at(place))
+    }
+}
+
+// SAFETY: slots hold even words and live as long as the domain. They change by compare-and-swap, but
+// in the fetch-and-add modes, where there are no descriptors. Chains take them by ascending index.
+unsafe impl<P: Platform> Algorithm for Core<P> {
+    type Platform = P;
+    type Op = Op;
+
+    const WORDS: usize = usize::MAX;
+    const CHAINS_CAN_GROW: bool = true;
+
+    fn attempt<'a>(
+        &self,
+        thread: &mut Thread<'_, Self>,
+        op: &Op,
+        link: Link<'a, Self>,
+    ) -> Result<Settled<'a>, Contended> {
+        match *op {
+            Op::At(index) => {
+                let word = self.slots.read_through(thread, index)?;
+                Ok(link.answer(thread, word))
+            }
+            Op::Cwrite { index, old, new } => match self.slots.read(thread, index)? {
+                Some((slot, word)) if word == old => {
+                    link.propose(thread, slot, Change::last(old, new))
+                }
+                _ => Ok(link.answer(thread, EMPTY)),
+            },
+            Op::Tail(tail) => self.attempt_tail(thread, tail, link),
+            Op::Map(ref indices, ref function) => {
+                let (place, found) = match link.previous() {
+                    Some(previous) => (
+                        previous.place + 1,
+                        Some(self.slots.read_or_grow(thread, previous.place + 1)?),
+                    ),
+                    None => (
+                        indices.start,
+                        self.slots.read(thread, indices.start)?.filter(|(_, word)| *word != EMPTY),
+                    ),
+                };
+                let Some((slot, old)) = found else { return Ok(link.answer(thread, EMPTY)) };
+                // A panic must not leave the chain open, or every thread that met it would panic too.
+                let mapped = |value| {
+                    catch_unwind(AssertUnwindSafe(|| function(value)))
+                        .ok()
+                        .and_then(|new| stored(new).ok())
+                };
+                let Some(new) = value_of(old).map_or(Some(EMPTY), mapped) else {
+                    return Ok(link.answer(thread, BAD_FUNCTION));
+                };
+                let change = if old == EMPTY || place + 1 == indices.end {
+                    Change::last(old, new)
+                } else {
+                    Change::more(old, new)
+                };
+                link.propose(thread, slot, change.at(place))
+            }
+        }
+    }
+
+    #[inline]
+    fn committed(op: &Op, change: &Change, next: Option<&Change>) -> usize {
+        match (op, next) {
+            (Op::Tail(Tail::Erase(_)), Some(next)) => next.old,
+            (Op::Tail(Tail::Pop), Some(next)) if next.last => EMPTY,
+            _ => change.new,
+        }
+    }
+}

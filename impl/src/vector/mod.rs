@@ -1,0 +1,188 @@
+//! Feldman's wait-free vector (dissertation, §4.4), on segmented or contiguous storage.
+//!
+//! The values are a prefix of the slots. An operation that depends on the length places a chain of
+//! descriptors from some value up to the first empty slot, and so holds the end still.
+//!
+//! - **Model**: `vector`. **Claims**: linearizable, wait-free.
+//! - **Linearization points**: the association of the chain's last descriptor; `len`, at the read of
+//!   the empty slot; `at` and `cwrite`, at their access to the slot.
+//! - **Step bound**: O((`retry_limit` + `help_delay` × threads²) × (threads + slots moved)).
+//! - **Differences**: the size is only a hint of where to start. In Tervel `len` and "empty" come
+//!   from it, and are not linearizable. Push and pop use the same ascending chains as the shifts, so
+//!   the two kinds cannot wait for each other. Tervel's contiguous storage is a stub; here a slot is
+//!   frozen and copied by the first thread that needs it.
+
+mod chains;
+pub mod mode;
+mod storage;
+
+use std::marker::PhantomData;
+use std::ops::Range;
+use std::sync::atomic::Ordering::SeqCst;
+
+use crate::framework::{Contended, Domain, Ending, Handle};
+use crate::{AtomicWord, Error, Native, Platform, Settings};
+use chains::{Core, Op, Tail};
+use mode::{General, Indexed, Mode};
+pub use storage::Storage;
+use storage::{EMPTY, stored, value_of};
+
+/// A wait-free growable array of numbers. Clones refer to the same vector.
+///
+/// ```
+/// use linpoint_containers::{Storage, Vector};
+///
+/// let mut vector = Vector::new(Storage::Segmented, 1)?.handle()?;
+/// assert_eq!((vector.push(5)?, vector.insert_at(0, 4)?, vector.cwrite(1, 5, 6)?), (0, true, true));
+/// vector.map(0..2, |value| value * 10)?;
+/// assert_eq!((vector.len(), vector.at(1), vector.erase_at(0), vector.pop(), vector.at(0)), (2, Some(60), Some(40), Some(60), None));
+/// # Ok::<(), linpoint_containers::Error>(())
+/// ```
+///
+/// A [`mode`] other than the general one has a quicker push or pop, and fewer operations.
+pub struct Vector<M: Mode = General, P: Platform = Native>(Domain<Core<P>>, PhantomData<M>);
+
+/// One thread's access to a [`Vector`].
+pub struct VectorHandle<M: Mode = General, P: Platform = Native>(Handle<Core<P>>, PhantomData<M>);
+
+container_front! { @debug Vector<M: Mode> }
+container_front! { @debug VectorHandle<M: Mode> }
+
+impl Vector {
+    /// The largest value that it can hold. Three bits are tags.
+    pub const MAX_VALUE: usize = usize::MAX >> storage::TAG_BITS;
+
+    /// An empty vector for at most `threads` handles at a time, with default settings.
+    pub fn new(storage: Storage, threads: usize) -> Result<Self, Error> {
+        Self::with_settings(storage, threads, Settings::default())
+    }
+}
+
+impl<P: Platform> Vector<General, P> {
+    /// Like [`Vector::new`], with other settings or on another platform.
+    pub fn with_settings(
+        storage: Storage,
+        threads: usize,
+        settings: Settings,
+    ) -> Result<Self, Error> {
+        settings.check()?;
+        Ok(Self(
+            Domain::new(Core::new(storage, settings.initial_capacity), threads, settings)?,
+            PhantomData,
+        ))
+    }
+}
+
+impl<M: Mode, P: Platform> Vector<M, P> {
+    /// Takes a handle, or fails if all are in use. Dropping a handle makes it free again.
+    pub fn handle(&self) -> Result<VectorHandle<M, P>, Error> {
+        Ok(VectorHandle(self.0.handle()?, PhantomData))
+    }
+
+    /// The same vector in another mode. While it has a handle or a clone, it is handed back unchanged.
+    pub fn into_mode<N: Mode>(mut self) -> Result<Vector<N, P>, Self> {
+        let Some(core) = self.0.algorithm_mut() else { return Err(self) };
+        // Pops by fetch-and-add take the size below zero.
+        core.size.store(core.size_hint(), SeqCst);
+        Ok(Vector(self.0, PhantomData))
+    }
+}
+
+impl<M: Mode, P: Platform> Clone for Vector<M, P> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone(), PhantomData)
+    }
+}
+
+impl<M: Indexed, P: Platform> VectorHandle<M, P> {
+    /// The value at `index`, or `None` if that is past the end.
+    #[inline]
+    pub fn at(&mut self, index: usize) -> Option<usize> {
+        self.0.operate(|core, thread| {
+            let word = thread.fast_path(|thread| core.slots.read_through(thread, index));
+            value_of(word.unwrap_or_else(|| match thread.announce(Op::At(index)).ending {
+                Ending::Answered(word) => word,
+                Ending::Committed(_) => unreachable!("a read changes nothing"),
+            }))
+        })
+    }
+
+    /// Replaces `old` at `index` by `new`, and says whether it did. Past the end it does not.
+    #[inline]
+    pub fn cwrite(&mut self, index: usize, old: usize, new: usize) -> Result<bool, Error> {
+        let (old, new) = (stored(old)?, stored(new)?);
+        Ok(self.0.operate(|core, thread| {
+            let written = thread.fast_path(|thread| match core.slots.read(thread, index)? {
+                Some((slot, word)) if word == old => {
+                    slot.cas(old, new).then_some(true).ok_or(Contended)
+                }
+                _ => Ok(false),
+            });
+            written.unwrap_or_else(|| {
+                matches!(
+                    thread.announce(Op::Cwrite { index, old, new }).ending,
+                    Ending::Committed(_)
+                )
+            })
+        }))
+    }
+
+    /// The number of values.
+    pub fn len(&mut self) -> usize {
+        self.0.operate(|_, thread| match thread.execute(Op::Tail(Tail::Len)).ending {
+            Ending::Answered(twice) => twice / 2,
+            Ending::Committed(_) => unreachable!("a read changes nothing"),
+        })
+    }
+
+    /// Whether there are no values.
+    pub fn is_empty(&mut self) -> bool {
+        self.at(0).is_none()
+    }
+}
+
+impl<P: Platform> VectorHandle<General, P> {
+    /// Adds a value at the end, and returns its index.
+    pub fn push(&mut self, value: usize) -> Result<usize, Error> {
+        let word = stored(value)?;
+        Ok(self.0.operate(|core, thread| core.push(thread, word)))
+    }
+
+    /// Removes the last value, or gives `None` if there is none.
+    pub fn pop(&mut self) -> Option<usize> {
+        self.0.operate(|core, thread| core.take(thread, Tail::Pop))
+    }
+
+    /// Inserts a value at `index` and moves the later ones up. Says whether it did: it does not if
+    /// the index is beyond the length.
+    pub fn insert_at(&mut self, index: usize, value: usize) -> Result<bool, Error> {
+        let word = stored(value)?;
+        Ok(self.0.operate(|core, thread| core.add(thread, Tail::Insert { index, word }).is_some()))
+    }
+
+    /// Removes the value at `index` and moves the later ones down, or gives `None` past the end.
+    pub fn erase_at(&mut self, index: usize) -> Option<usize> {
+        self.0.operate(|core, thread| core.take(thread, Tail::Erase(index)))
+    }
+
+    /// Replaces the values at those of `indices` that exist by what `function` makes of them, in one step.
+    ///
+    /// Any thread may call the function, and more than once for a value. If it panics or gives a
+    /// value above [`Vector::MAX_VALUE`], nothing changes.
+    pub fn map(
+        &mut self,
+        indices: Range<usize>,
+        function: impl Fn(usize) -> usize + Send + Sync + 'static,
+    ) -> Result<(), Error> {
+        if indices.is_empty() {
+            return Ok(());
+        }
+        match self
+            .0
+            .operate(|_, thread| thread.execute(Op::Map(indices, Box::new(function))).ending)
+        {
+            Ending::Answered(answer) if answer != EMPTY => Err(Error::BadFunction),
+            _ => Ok(()),
+        }
+    }
+}
