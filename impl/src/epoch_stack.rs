@@ -88,8 +88,8 @@ impl<T: Send, P: Platform> EpochStackHandle<T, P> {
         &mut self,
         work: impl FnOnce(&List<T, P>, &mut Thread<'_, List<T, P>>, &mut Token<'_, '_, P>) -> R,
     ) -> R {
-        // SAFETY: the epochs are this stack's own, and each operation takes one place.
         self.0.operate(|list, thread| {
+            // SAFETY: the epochs are this stack's own, and each operation takes one place.
             unsafe { list.epochs.participant(thread) }.with_token(|token| work(list, thread, token))
         })
     }

@@ -111,7 +111,8 @@ impl<T: Send, P: Platform> HelperQueueHandle<T, P> {
             return if shared.helper.load(SeqCst) == DEAD {
                 Err(value)
             } else {
-                Ok(slot.own_list.lock().push_back(value))
+                slot.own_list.lock().push_back(value);
+                Ok(())
             };
         }
         match (self.request(Message::Value(value)), slot.message.replace(Message::Nothing)) {

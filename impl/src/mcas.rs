@@ -8,10 +8,12 @@
 //! - **Differences**: the record has no state word, since the end of its chain is the decision.
 //!   Watching a descriptor can fail for ever, so a read has an announced slow path too.
 
+use std::sync::atomic::Ordering::SeqCst;
+
 use crate::framework::{
-    Algorithm, Change, Contended, Domain, Ending, Handle, Link, Settled, Thread,
+    Algorithm, Change, Contended, DESCRIPTOR_TAG, Domain, Ending, Handle, Link, Settled, Thread,
 };
-use crate::{Error, Name, Native, Platform, Settings};
+use crate::{AtomicWord, Error, Name, Native, Platform, Settings};
 
 /// Words that start at 0, any number of which can be compared and swapped in one step.
 /// Clones refer to the same words.
@@ -72,7 +74,10 @@ impl<P: Platform> McasHandle<P> {
     #[inline]
     pub fn read(&mut self, index: usize) -> Result<usize, Error> {
         self.0.algorithm().check_index(index)?;
-        Ok(self.0.operate(|words, thread| words.read(thread, index)))
+        match self.0.for_a_look().map(|words| words.0[index].load(SeqCst)) {
+            Some(shifted) if shifted & DESCRIPTOR_TAG == 0 => Ok(shifted >> 1),
+            _ => Ok(self.0.operate(|words, thread| words.read(thread, index))),
+        }
     }
 
     /// If every row's word holds its old value, gives each its new one. Says whether it did.
@@ -95,7 +100,7 @@ impl<P: Platform> McasHandle<P> {
     }
 }
 
-pub(crate) type Rows = smallvec::SmallVec<[McasRow; 4]>;
+pub(crate) type Rows = smallvec::SmallVec<[McasRow; 8]>;
 
 pub(crate) enum Op {
     Read(usize),

@@ -99,10 +99,10 @@ impl<P: Platform> Trie<P> {
         };
         let array = P::allocate_slice((0..1 << self.node_bits).map(slot).collect(), "array");
         let expanded = cursor.slot.cas(seen, array.as_ptr().expose_provenance() | ARRAY);
-        // SAFETY: if the swap failed, the array never was in the trie.
         if expanded {
             P::note(Event::Expanded)
         } else {
+            // SAFETY: if the swap failed, the array never was in the trie.
             unsafe { P::free_slice(array) }
         }
         expanded

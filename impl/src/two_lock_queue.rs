@@ -93,9 +93,11 @@ impl<T, P: Platform> Node<T, P> {
 // SAFETY: only the holder of the head lock touches a linked node's value.
 unsafe impl<T: Send, P: Platform> Sync for Node<T, P> {}
 
+type End<T, P> = CachePadded<SpinLock<Block<Node<T, P>, P>, P>>;
+
 struct Ends<T, P: Platform> {
-    head: CachePadded<SpinLock<Block<Node<T, P>, P>, P>>,
-    tail: CachePadded<SpinLock<Block<Node<T, P>, P>, P>>,
+    head: End<T, P>,
+    tail: End<T, P>,
 }
 
 without_records! { Ends<T: Send>, 0 }

@@ -135,8 +135,8 @@ impl<K: Clone + Eq + Send + Sync, P: Platform> UnorderedListHandle<K, P> {
         &mut self,
         work: impl FnOnce(&List<K, P>, &mut Thread<'_, List<K, P>>, &mut Token<'_, '_, P>) -> R,
     ) -> R {
-        // SAFETY: the epochs are this list's own, and each operation takes one place.
         self.0.operate(|list, thread| {
+            // SAFETY: the epochs are this list's own, and each operation takes one place.
             unsafe { list.epochs.participant(thread) }.with_token(|token| work(list, thread, token))
         })
     }
@@ -231,10 +231,10 @@ impl<K: Clone + Eq + Send + Sync, P: Platform> List<K, P> {
         let enlisted = thread.fast_path(|thread| {
             let head = thread.read(&self.head)?;
             let node = Node::allocate(key, state, head);
-            // SAFETY: if the swap fails, the node never was in the list.
             if self.head.cas(head, node.word()) {
                 Ok(node)
             } else {
+                // SAFETY: if the swap fails, the node never was in the list.
                 Err((unsafe { node.free() }, Contended).1)
             }
         });

@@ -24,10 +24,11 @@ pub trait Decidable: Encoding {
 
 pub(crate) type OperationOf<M> = Operation<<M as Model>::Op, <M as Model>::Ret>;
 type Method<M, R> = fn(&M, &History<M>, &Budget) -> R;
+type Monitor<M> = Method<M, Result<(), Stop>>;
 type Groups<M> = fn(&M, &History<M>, bool) -> Vec<Vec<usize>>;
 
 pub struct Knowledge<M: Model> {
-    pub(crate) monitor: Option<(Algorithm, Method<M, Result<(), Stop>>)>,
+    pub(crate) monitor: Option<(Algorithm, Monitor<M>)>,
     /// The general search, on a smaller model that has the same legal orders.
     pub(crate) smaller_search: Option<Method<M, Option<Finding>>>,
     /// Groups of operations that can each be left out of any legal order. It is told whether the

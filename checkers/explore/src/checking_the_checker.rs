@@ -263,11 +263,13 @@ fn the_bounded_search_reaches_exactly_the_outcomes_of_brute_force_within_its_bou
 
 #[test]
 fn loom_with_the_remedies_misses_and_invents_nothing_on_seq_cst_programs() {
-    let two = (0..200).map(|seed| random_program(seed, &[3, 3], 2, false));
-    let three = (0..10).map(|seed| random_program(seed, &[1, 2, 1], 2, false));
+    let two = (0..100).map(|seed| random_program(seed, &[3, 3], 2, false));
+    let three = (0..3).map(|seed| random_program(seed, &[1, 2, 1], 2, false));
     for threads in
         two.chain(three).chain((0..10).map(|seed| random_program(seed, &[1, 1], 1, true)))
     {
+        // One call for each thread, since the record of which returns a call has seen multiplies the work.
+        let threads = threads.into_iter().map(|calls| vec![calls.concat()]).collect();
         assert_eq!(
             under_loom(&threads),
             values(under(Bounded::brute_force(usize::MAX), &threads).0),

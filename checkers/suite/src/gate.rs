@@ -100,7 +100,6 @@ impl Unit {
 /// A run that is planned.
 pub struct Gate {
     units: Vec<Unit>,
-    tier: Tier,
     effort: Effort,
     workers: usize,
     catches_exhibits: bool,
@@ -154,7 +153,6 @@ impl Gate {
             .map_or(1, NonZeroUsize::get);
         Self {
             units,
-            tier: options.tier,
             effort: options.tier.effort(options.seed),
             workers,
             catches_exhibits,
@@ -254,7 +252,8 @@ impl Gate {
                 .filter(|path| !total.paths.contains_key(path))
                 .collect::<Vec<_>>()
         };
-        let jobs = if self.is_shard { entry.jobs(self.tier, self.effort.seed) } else { Vec::new() };
+        let jobs =
+            if self.is_shard { entry.jobs(Tier::Quick, self.effort.seed) } else { Vec::new() };
         for job in jobs.iter().rev().filter(|job| job.engine == Engine::Shuttle) {
             if !unreached(&total).is_empty() {
                 total.absorb((job.run)().unwrap_or_default());

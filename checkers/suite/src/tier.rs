@@ -40,12 +40,13 @@ impl Tier {
             *executions = (for_subject / scenarios as u64).min(*executions)
         };
         match (self, family) {
-            (_, Family::Aimed) | (Self::Full, Family::Pair) => {}
+            (_, Family::Aimed) => {}
+            (Self::Full, Family::Pair) => share(&mut effort.loom.for_deeper_bounds, 400_000),
             (Self::Quick, _) => {
-                share(&mut effort.shuttle.unbounded, 60_000);
-                share(&mut effort.shuttle.for_deeper_bounds, 120_000);
+                share(&mut effort.shuttle.unbounded, 120_000);
+                share(&mut effort.shuttle.for_deeper_bounds, 240_000);
                 share(&mut effort.random_schedules, 30_000);
-                share(&mut effort.loom.for_deeper_bounds, 6_000);
+                share(&mut effort.loom.for_deeper_bounds, 12_000);
             }
             (Self::Full, Family::Sampled) => {
                 (effort.shuttle.least_bound, effort.shuttle.for_deeper_bounds) = (1, 50_000);

@@ -222,6 +222,15 @@ impl<A: Algorithm> Handle<A> {
         &self.shared.algorithm
     }
 
+    /// The algorithm's state for a read that writes nothing, not even a hazard pointer. That gets in
+    /// nobody's way, so it need not help. `None` if this thread is to announce every operation.
+    #[inline]
+    pub fn for_a_look(&self) -> Option<&A> {
+        let settings = &self.shared.settings;
+        (settings.retry_limit > 0 && settings.slow_thread != Some(self.id))
+            .then(|| self.algorithm())
+    }
+
     /// How many blocks this thread has retired that are not yet freed.
     pub fn unreclaimed(&self) -> usize {
         // SAFETY: only this handle has the seat, and `operate` cannot run while it is borrowed.

@@ -19,10 +19,12 @@ use crate::{AtomicWord, Event, Name, Platform};
 const HELD: usize = 1;
 const STEP: usize = 2;
 
+type Free = unsafe fn(usize);
+
 #[derive(Default)]
 struct Limbo {
     /// Oldest first, each with its epoch, its address and the way to free it.
-    retired: VecDeque<(usize, usize, unsafe fn(usize))>,
+    retired: VecDeque<(usize, usize, Free)>,
     since_last_try: usize,
 }
 

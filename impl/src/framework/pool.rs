@@ -49,8 +49,8 @@ impl<P: Platform> Pool<P> {
     /// Moves the descriptors that nobody watches to the safe pool.
     #[cold]
     fn promote(&mut self) {
-        // SAFETY: these are descriptors of this domain.
         let unwatched = |descriptor: &mut DescriptorBlock<P>| {
+            // SAFETY: these are descriptors of this domain.
             unsafe { Descriptor::<P>::watchers(descriptor.word()) }.load(SeqCst) == 0
         };
         for descriptor in self.released.extract_if(.., unwatched) {

@@ -39,7 +39,11 @@ impl<K, V, P: Platform> Spot<'_, K, V, P> {
     }
 
     fn live_pairs(&self) -> impl Iterator<Item = &PairRef<K, V, P>> {
-        self.entry.iter().flat_map(|entry| entry.pairs()).filter(|pair| !pair.is_removed())
+        self.entry
+            .as_ref()
+            .map_or(&[][..], |entry| entry.pairs())
+            .iter()
+            .filter(|pair| !pair.is_removed())
     }
 }
 
@@ -48,7 +52,7 @@ impl<K: Eq + Send + Sync, V: Send + Sync, S: Send + Sync, P: Platform> Slots<K, 
         Ok(Self { trie: Trie::new(settings)?, hasher, pairs: PhantomData })
     }
 
-    #[inline]
+    #[inline(always)]
     fn find<'a>(
         &'a self,
         thread: &mut Thread<'_, Self>,
@@ -69,7 +73,7 @@ impl<K: Eq + Send + Sync, V: Send + Sync, S: Send + Sync, P: Platform> Slots<K, 
     }
 
     /// Expands until the slot is not marked, and holds nothing live of another hash.
-    #[inline]
+    #[inline(always)]
     fn find_room(
         &self,
         thread: &mut Thread<'_, Self>,
@@ -119,7 +123,10 @@ impl<K: Eq + Send + Sync, V: Send + Sync, S: Send + Sync, P: Platform> Slots<K, 
     /// The other live pairs with this hash, or `None` if one has this key.
     #[inline]
     fn companions(spot: &Spot<'_, K, V, P>, key: &K) -> Option<Vec<PairRef<K, V, P>>> {
-        spot.live_pairs().map(|pair| (pair.key != *key).then(|| pair.clone())).collect()
+        if spot.live_pairs().any(|pair| pair.key == *key) {
+            return None;
+        }
+        Some(spot.live_pairs().cloned().collect())
     }
 
     #[inline]

@@ -94,7 +94,8 @@ impl<K: TableKey, P: Platform> HashTableHandle<K, P> {
                 if word & MARKED != 0 || (word != 0 && old.is_none()) {
                     Step::Expand
                 } else if slot.cas(word, made.get_or_init(|| watch.new_node(value)).word()) {
-                    Step::Done(old.into_iter().for_each(|old| watch.retire(old, watch.hash)))
+                    old.inspect(|&old| watch.retire(old, watch.hash));
+                    Step::Done(())
                 } else {
                     Step::Lost
                 }

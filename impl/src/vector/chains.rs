@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use crossbeam_utils::CachePadded;
 
-use super::storage::{EMPTY, Slots, Storage, stored, value_of};
+use super::storage::{EMPTY, Found, Slots, Storage, stored, value_of};
 use crate::framework::{Algorithm, Change, Contended, Ending, Link, Settled, Thread};
 use crate::{AtomicWord, Name, Platform};
 
@@ -72,7 +72,7 @@ impl<P: Platform> Core<P> {
         &self,
         thread: &mut Thread<'_, Self>,
         tail: Tail,
-    ) -> Result<(usize, Option<(&P::Atomic, usize)>), Contended> {
+    ) -> Result<(usize, Option<Found<'_, P>>), Contended> {
         let (mut index, walks_down) = match tail {
             Tail::Insert { index, .. } => (index.saturating_sub(1), false),
             Tail::Erase(index) => (index, false),

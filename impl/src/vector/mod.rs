@@ -98,6 +98,14 @@ impl<M: Indexed, P: Platform> VectorHandle<M, P> {
     /// The value at `index`, or `None` if that is past the end.
     #[inline]
     pub fn at(&mut self, index: usize) -> Option<usize> {
+        match self.0.for_a_look().and_then(|core| core.slots.look(index)) {
+            Some(word) => value_of(word),
+            None => self.at_with_help(index),
+        }
+    }
+
+    #[inline(never)]
+    fn at_with_help(&mut self, index: usize) -> Option<usize> {
         self.0.operate(|core, thread| {
             let word = thread.fast_path(|thread| core.slots.read_through(thread, index));
             value_of(word.unwrap_or_else(|| match thread.announce(Op::At(index)).ending {

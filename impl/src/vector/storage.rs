@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
 use super::chains::Core;
-use crate::framework::{Block, Contended, Thread};
+use crate::framework::{Block, Contended, DESCRIPTOR_TAG, Thread};
 use crate::segments::Segments;
 use crate::{AtomicWord, Error, Event, Name, Platform, Vector};
 
@@ -50,7 +50,7 @@ pub(super) enum Slots<P: Platform> {
     Contiguous(P::Atomic),
 }
 
-type Found<'a, P> = (&'a <P as Platform>::Atomic, usize);
+pub(super) type Found<'a, P> = (&'a <P as Platform>::Atomic, usize);
 
 impl<P: Platform> Slots<P> {
     pub fn new(storage: Storage, capacity: usize) -> Self {
@@ -100,6 +100,16 @@ impl<P: Platform> Slots<P> {
             word = read(thread, slot)?;
         }
         if word & FROZEN == 0 { Ok(Some((slot, word))) } else { Err(Contended) }
+    }
+
+    /// The slot's content, if one load tells it.
+    #[inline]
+    pub fn look(&self, index: usize) -> Option<usize> {
+        let slot = match self {
+            Self::Segmented(segments) => segments.get(index)?,
+            Self::Contiguous(newest) => self.array(newest.load(SeqCst)).slots.get(index)?,
+        };
+        Some(slot.load(SeqCst)).filter(|word| word & (PRESENT | FROZEN | DESCRIPTOR_TAG) == PRESENT)
     }
 
     /// Freezes the slot in the array before, and copies it.

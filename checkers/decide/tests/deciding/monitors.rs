@@ -128,7 +128,7 @@ fn collection<M: Decidable<Ret = Reply<u64>> + Debug>(
         match rng.u8(..if with_peeks { 10 } else { 7 }) {
             // Distinct, and in no order.
             ..4 => add(rng.u64(..8) << 8 | fresh),
-            ..7 => remove.clone(),
+            4..7 => remove.clone(),
             _ => peek.clone(),
         }
     });

@@ -96,7 +96,8 @@ impl<S: Subject> Session<S> {
         execution.paths().for_each(|path| *self.outcome.paths.entry(path).or_default() += 1);
         if let Some(observer) = &mut self.observer {
             observer(execution, &self.records);
-        } else if execution.fault.is_none() {
+        } else if execution.fault.is_none() && execution.instrumented {
+            // Otherwise the calls took effect unseen, and their stamps say nothing about when.
             match self.judge.is_consistent(&self.records) {
                 Ok(consistent) => {
                     execution.fault = (!consistent)

@@ -14,6 +14,8 @@ use super::history_file::ModelArgs;
 use super::view::View;
 use super::{Error, Output, Status, one_of, subject};
 
+type Render = fn(&Summary<'_>) -> String;
+
 static STOP: AtomicBool = AtomicBool::new(false);
 
 pub(super) const DEFAULT_FOLDER: &str = "linpoint-failures";
@@ -124,12 +126,12 @@ pub(super) fn run(args: &Args, output: &mut Output) -> Result<Status, Error> {
         .html
         .as_ref()
         .map(|folder| (std::fs::create_dir_all(folder), folder.join("index.html")).1);
-    let reports: [(_, fn(&Summary<'_>) -> String); 3] = [
+    let reports: [(_, Render); 3] = [
         (&args.junit, junit),
         (&args.markdown, |summary| summary.markdown()),
         (&index, matrix_page),
     ];
-    let write = |(path, make): (&Option<PathBuf>, fn(&Summary<'_>) -> String)| {
+    let write = |(path, make): (&Option<PathBuf>, Render)| {
         let path = path.as_ref()?;
         replace_file(path, make(&summary).as_bytes())
             .err()

@@ -27,7 +27,7 @@ fn draw(
         .build_cartesian_2d(0..threads + 1, 0.0..1.3 * highest)?;
     chart
         .configure_mesh()
-        .max_light_lines(0)
+        .max_light_lines(1)
         .x_desc("threads")
         .y_desc("million operations a second")
         .draw()?;

@@ -1,4 +1,4 @@
-//! The containers against the usual crates. Keys and values are `usize`, and every hasher is Fx.
+//! The containers against the usual crates. Keys and values are `usize`, and every map has the same hash.
 //!
 //! `cargo bench -p linpoint-peers --bench containers -- [WORD]` runs the rows whose name has the word.
 

@@ -1,12 +1,32 @@
+use std::hash::{BuildHasherDefault, Hasher};
 use std::hint::black_box;
 
 use linpoint_containers::{HashMap, HashTable, Settings};
-use rustc_hash::FxBuildHasher;
 
 use crate::{Speed, compare, race};
 
 /// Half of them are in the map at first. Every map is made with room for all.
 const KEYS: usize = 1 << 16;
+
+/// The multiplication that the table has built in, for every other map.
+type Fibonacci = BuildHasherDefault<Product>;
+
+#[derive(Default)]
+struct Product(u64);
+
+impl Hasher for Product {
+    fn write(&mut self, _: &[u8]) {
+        unreachable!("the keys are `usize`")
+    }
+
+    fn write_usize(&mut self, key: usize) {
+        self.0 = linpoint_containers::TableKey::hash(key);
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
 
 /// The percentages of lookups and of insertions.
 type Mix = (usize, usize);
@@ -39,8 +59,10 @@ fn settings() -> Settings {
 /// The table's `put` replaces a value and the map's `insert` does not, so the peers do as each does.
 fn against_peers(work: &str, target: f64, mix: Mix, replaces: bool, ours: &dyn Fn(usize) -> Speed) {
     let papaya = |threads| {
-        let map =
-            &papaya::HashMap::<usize, usize, _>::with_capacity_and_hasher(KEYS, FxBuildHasher);
+        let map = &papaya::HashMap::<usize, usize, _>::with_capacity_and_hasher(
+            KEYS,
+            Fibonacci::default(),
+        );
         run!(
             threads,
             mix,
@@ -55,8 +77,10 @@ fn against_peers(work: &str, target: f64, mix: Mix, replaces: bool, ours: &dyn F
         )
     };
     let dashmap = |threads| {
-        let map =
-            &dashmap::DashMap::<usize, usize, _>::with_capacity_and_hasher(KEYS, FxBuildHasher);
+        let map = &dashmap::DashMap::<usize, usize, _>::with_capacity_and_hasher(
+            KEYS,
+            Fibonacci::default(),
+        );
         run!(
             threads,
             mix,
@@ -67,7 +91,8 @@ fn against_peers(work: &str, target: f64, mix: Mix, replaces: bool, ours: &dyn F
         )
     };
     let scc = |threads| {
-        let map = &scc::HashMap::<usize, usize, _>::with_capacity_and_hasher(KEYS, FxBuildHasher);
+        let map =
+            &scc::HashMap::<usize, usize, _>::with_capacity_and_hasher(KEYS, Fibonacci::default());
         run!(
             threads,
             mix,
@@ -102,8 +127,12 @@ pub fn compare_all() {
     });
     for (name, mix) in [("88/10/2", (88, 10)), ("10/88/2", (10, 88)), ("34/33/33", (34, 33))] {
         against_peers(&format!("hash-map {name}"), 0.86, mix, false, &|threads| {
-            let map = HashMap::<usize, usize, _>::with_settings(FxBuildHasher, threads, settings())
-                .unwrap();
+            let map = HashMap::<usize, usize, _>::with_settings(
+                Fibonacci::default(),
+                threads,
+                settings(),
+            )
+            .unwrap();
             run!(
                 threads,
                 mix,

@@ -78,7 +78,7 @@ impl Register {
     fn read(&self, thread: usize) -> usize {
         loop {
             let seen = self.word.load(SeqCst);
-            if seen % VALUE == 0 {
+            if seen.is_multiple_of(VALUE) {
                 return seen / VALUE;
             }
             self.watching(thread, || {
