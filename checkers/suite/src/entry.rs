@@ -73,6 +73,11 @@ impl Entry {
         self.runner.example_of_helping()
     }
 
+    /// Whether it is an abstract model of a protocol, correct or broken.
+    pub fn is_abstract(&self) -> bool {
+        self.kind == Kind::Protocol || self.caught_by == Some(Engine::Stateright)
+    }
+
     /// Serves a protocol in stateright's Explorer on the loopback address. It returns only if it cannot.
     pub fn serve(&self, port: u16) -> Error {
         self.runner.serve(SocketAddr::from((Ipv4Addr::LOCALHOST, port)))

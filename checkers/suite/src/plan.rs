@@ -124,7 +124,7 @@ fn scenarios<M: Workload + Encoding>(
     add(Family::Aimed, generate::own(subject), &every_way);
     let (overtakings, random, most_calls) = match tier {
         Tier::Quick => (36, 6, 1),
-        Tier::Full => (72, 12, 1),
+        Tier::Full => (120, 12, 1),
     };
     let plain = if definition.has_settings { (Reuse, ShuttleOnly) } else { (Default, AllEngines) };
     add(

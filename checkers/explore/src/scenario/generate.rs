@@ -121,7 +121,8 @@ pub fn pairs<S: Subject<Model: Workload>>(subject: &S) -> Vec<Scenario<OpOf<S>>>
 }
 
 /// One operation against every two in a row that both change the state. That is what ABA, reuse of
-/// memory and a second failed attempt need. At most `most`, evenly spread over all.
+/// memory and a second failed attempt need. A read is made twice, to show one that sees too far ahead.
+/// At most `most`, evenly spread over all, and half as many with the threads the other way round.
 pub fn overtakings<S: Subject<Model: Workload>>(
     subject: &S,
     most: usize,
@@ -134,14 +135,15 @@ pub fn overtakings<S: Subject<Model: Workload>>(
             .filter(|(after, _)| after != state)
             .collect::<Vec<_>>()
     };
-    let mut all = Vec::new();
-    for start in generator.starts() {
+    let (starts, mut all) = (generator.starts(), Vec::new());
+    for start in &starts {
         for (between, first) in changes(&start.state, 0) {
             for (_, second) in changes(&between, 1) {
                 for overtaken in generator.calls(&start.state, 0, 0, PAIR_KEYS) {
-                    all.push(generator.scenario(
-                        &start,
-                        vec![vec![overtaken], vec![first.clone(), second.clone()]],
+                    let times = 1 + usize::from(S::Model::is_read_only(&overtaken, None));
+                    all.push((
+                        start,
+                        vec![vec![overtaken; times], vec![first.clone(), second.clone()]],
                     ));
                 }
             }
@@ -149,8 +151,17 @@ pub fn overtakings<S: Subject<Model: Workload>>(
     }
     // A fixed shuffle, since any stride could fall in step with the order of the calls.
     Rng::with_seed(0).shuffle(&mut all);
-    all.truncate(most);
-    all
+    let mirrored = all
+        .iter()
+        .rev()
+        .take(most / 2)
+        .map(|(start, threads)| (*start, threads.iter().rev().cloned().collect()));
+    all.iter()
+        .take(most)
+        .cloned()
+        .chain(mirrored)
+        .map(|(start, threads)| generator.scenario(start, threads))
+        .collect()
 }
 
 /// Each call from each start, against each two kinds of call and each interference, on 2 and 3

@@ -4,7 +4,6 @@ use linpoint_decide::{Decider, Finding};
 use linpoint_history::{Budget, Consistency, Encoding, Engine, Source, Value, closest};
 use linpoint_report::{Style, Unfold, execution_text, plain_table};
 use linpoint_spec::{Map, Queue};
-use linpoint_suite::Kind;
 use linpoint_suite::gate::{Gate, Options, Tier};
 use serde_json::json;
 
@@ -102,7 +101,7 @@ pub(super) fn run(args: &Args, output: &mut Output) -> Result<Status, Error> {
 
 fn serve(name: &str, port: u16, output: &mut Output) -> Error {
     match subject(name) {
-        Ok(entry) if entry.kind == Kind::Protocol || entry.name.contains("-protocol") => {
+        Ok(entry) if entry.is_abstract() => {
             output.text(format_args!(
                 "Serving {name} at http://127.0.0.1:{port}/ until you press Ctrl-C."
             ));
