@@ -108,7 +108,7 @@ impl<M: Workload + Encoding, T: Send + Sync + 'static> Test<M, T> {
             exhaustive: false,
             effort: Effort::quick,
             seed: 0,
-            stress_time: Duration::from_secs(5),
+            stress_time: Duration::from_secs(10),
             folder: PathBuf::from("linpoint-failures"),
         }
     }
@@ -152,7 +152,7 @@ impl<M: Workload + Encoding, T: Send + Sync + 'static> Test<M, T> {
         Self { seed, ..self }
     }
 
-    /// How long real threads work on a black box, in place of five seconds. Each scenario runs at least once.
+    /// How long real threads work on a black box, in place of ten seconds. Each scenario runs at least once.
     pub fn stress_for(self, stress_time: Duration) -> Self {
         Self { stress_time, ..self }
     }
