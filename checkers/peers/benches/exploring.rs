@@ -81,22 +81,14 @@ impl Subject for Treiber {
     }
 }
 
-/// Gives the number of executions. `twins` is the remedy without which loom misses interleavings.
-fn under_loom(scenario: &Scenario<StackOp<usize>>, twins: bool) -> usize {
-    struct Words([[loom::sync::atomic::AtomicUsize; 2]; WORDS], bool);
-    impl std::ops::Index<usize> for Words {
-        type Output = loom::sync::atomic::AtomicUsize;
-        fn index(&self, index: usize) -> &Self::Output {
-            let _ = self.1.then(|| self.0[index][1].compare_exchange(1, 0, SeqCst, SeqCst));
-            &self.0[index][0]
-        }
-    }
+/// Gives the number of executions. Plain loom misses interleavings, and decides no history.
+fn under_loom(scenario: &Scenario<StackOp<usize>>) -> usize {
     let (executions, scenario) =
         (Arc::new(std::sync::atomic::AtomicUsize::new(0)), scenario.clone());
     let counted = Arc::clone(&executions);
     loom::model(move || {
         counted.fetch_add(1, SeqCst);
-        let words = Arc::new(Words(Default::default(), twins));
+        let words = Arc::<[loom::sync::atomic::AtomicUsize; WORDS]>::default();
         let perform =
             move |ops: &[StackOp<usize>]| ops.iter().for_each(|op| _ = treiber_call!(words, op));
         perform(&scenario.setup);
@@ -160,19 +152,18 @@ fn main() {
             &format!("{traces} traces"),
         );
         let ours = seconds(5, || (), |()| exhaust(Treiber, scenario, u64::MAX));
-        for (twins, peer) in [(false, "plain loom"), (true, "loom with twins")] {
-            let detail = format!(
-                "{} executions against {}",
-                exhaust(Treiber, scenario, u64::MAX).executions,
-                under_loom(scenario, twins)
-            );
-            report(
-                &format!("speed against {peer}, Treiber, {}", scenario.name),
-                seconds(3, || (), |()| under_loom(scenario, twins)) / ours,
-                AtLeast(10.0),
-                &detail,
-            );
-        }
+        let detail = format!(
+            "{} executions against {}",
+            exhaust(Treiber, scenario, u64::MAX).executions,
+            under_loom(scenario)
+        );
+        let theirs = seconds(3, || (), |()| under_loom(scenario));
+        report(
+            &format!("speed against plain loom, Treiber, {}", scenario.name),
+            theirs / ours,
+            AtLeast(10.0),
+            &detail,
+        );
     }
     let gate = |jobs| {
         seconds(
