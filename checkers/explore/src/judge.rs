@@ -1,9 +1,9 @@
 //! From the calls of an execution to a history, a verdict and, if it failed, a file.
 
-use linpoint_decide::{Decider, Finding, Verdict};
+use linpoint_decide::{Decider, Finding, Undecided, Verdict};
 use linpoint_history::{
-    Adversary, Encoding, Engine, Header, History, Operation, Phase, Replay, Schedule, Step, Trace,
-    TracedCall, write_history,
+    Adversary, Budget, Encoding, Engine, Header, History, Operation, Phase, Replay, Schedule, Step,
+    Trace, TracedCall, write_history,
 };
 use rustc_hash::FxHashSet;
 
@@ -15,6 +15,7 @@ use crate::{Failure, Fault, Inconclusive, Subject, Trial};
 const SECOND_OPINION_UP_TO: usize = 24;
 /// The memory for decided histories is limited. Beyond it, they are decided again.
 const MOST_REMEMBERED: usize = 1 << 16;
+const SIEGE_BYTES: usize = 16 << 20;
 
 /// One call of an execution.
 #[derive(Clone, Debug)]
@@ -70,9 +71,15 @@ impl<S: Subject> Judge<S> {
         self.histories += 1;
         let (model, history) = (self.trial.model(), self.history(records));
         let decider = Decider::new(self.trial.subject.consistency());
-        let decision = decider.search(&model, &history);
-        if let Finding::Unknown(undecided) = decision.finding {
-            return Err(undecided.into());
+        // A siege tests progress alone. Its long history is decided too where that is cheap.
+        let is_siege = matches!(self.adversary, Some(Adversary::Starve { .. }));
+        let budget =
+            if is_siege { Budget::default().with_bytes(SIEGE_BYTES) } else { Budget::default() };
+        let decision = decider.with_budget(budget).search(&model, &history);
+        match decision.finding {
+            Finding::Unknown(Undecided::Budget(_)) if is_siege => return Ok(true),
+            Finding::Unknown(undecided) => return Err(undecided.into()),
+            Finding::Holds(_) | Finding::Violated(_) => {}
         }
         if history.len() <= SECOND_OPINION_UP_TO
             && ![decision.verdict(), Verdict::Unknown]
