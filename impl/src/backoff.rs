@@ -1,9 +1,9 @@
-//! Waiting after a failed attempt (Atalar, Renaud-Goud and Tsigas, 2016, §6.4).
+//! Backing off (Atalar, Renaud-Goud and Tsigas, 2016, §6.4).
 //!
 //! A retry loop is quickest when each thread comes back just as the last has finished. Waiting is
 //! a way to lengthen the work between operations up to that point.
 
-/// How long a thread waits after a failed attempt, in processor pauses. No wait is longer than
+/// When a thread waits and for how long, in processor pauses. No wait is longer than
 /// [`Backoff::LONGEST`], so none changes a claim of progress.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -11,15 +11,21 @@ pub enum Backoff {
     /// It tries again at once.
     #[default]
     None,
-    /// Always so long. `linpoint predict` gives the time at which throughput peaks.
+    /// So long after each failed attempt.
     Constant(u32),
     /// So long for each attempt that has failed.
     Linear(u32),
     /// So long at first, and twice as long after each further failure.
     Exponential(u32),
-    /// Longer while more than one in ten of the thread's recent operations fails, and shorter while
-    /// fewer do. That is the failure rate near the model's peak.
+    /// After each failed attempt: longer while the thread's recent operations had more than one
+    /// failure in ten, and shorter otherwise. That is a rule of thumb, and not the model's.
     Adaptive,
+    /// So long after every operation. This is the paper's constant back-off: `linpoint predict`
+    /// gives the wait that brings the work between operations up to where throughput peaks.
+    Spaced(u32),
+    /// After every operation, for as long as keeps the failed attempts at so many in a hundred
+    /// operations. This is the paper's adaptive back-off: `linpoint predict` gives that rate at the peak.
+    Steered(u32),
 }
 
 impl Backoff {
@@ -38,10 +44,11 @@ pub(crate) struct Pacer {
 impl Pacer {
     const WINDOW: usize = 40;
 
+    /// The wait after a failed attempt.
     pub fn pauses(&self, backoff: Backoff, failures: usize) -> u32 {
         let failures = u32::try_from(failures).unwrap_or(u32::MAX);
         let pauses = match backoff {
-            Backoff::None => 0,
+            Backoff::None | Backoff::Spaced(_) | Backoff::Steered(_) => 0,
             Backoff::Constant(pauses) => pauses,
             Backoff::Linear(pauses) => pauses.saturating_mul(failures),
             Backoff::Exponential(pauses) => {
@@ -52,20 +59,29 @@ impl Pacer {
         pauses.min(Backoff::LONGEST)
     }
 
-    #[inline]
-    pub fn observe(&mut self, backoff: Backoff, failures: usize) {
-        if backoff != Backoff::Adaptive {
-            return;
+    /// Takes note of an operation, and gives the wait before the next.
+    pub fn after_operation(&mut self, backoff: Backoff, failures: usize) -> u32 {
+        match backoff {
+            Backoff::Adaptive => (self.steer(10, failures, |pauses| 2 * pauses + 1), 0).1,
+            Backoff::Spaced(pauses) => pauses.min(Backoff::LONGEST),
+            // Every operation pays for a wait that is too long, so it grows gently.
+            Backoff::Steered(rate) => self.steer(rate, failures, |pauses| pauses + 1 + pauses / 32),
+            _ => 0,
         }
+    }
+
+    fn steer(&mut self, in_a_hundred: u32, failures: usize, longer: fn(u32) -> u32) -> u32 {
         (self.operations, self.failures) = (self.operations + 1, self.failures + failures);
         if self.operations == Self::WINDOW {
-            let pauses = if 10 * self.failures > Self::WINDOW {
-                2 * self.pauses + 1
-            } else {
-                self.pauses.saturating_sub(1 + self.pauses / 32)
-            };
+            let pauses =
+                if 100 * self.failures as u64 > u64::from(in_a_hundred) * Self::WINDOW as u64 {
+                    longer(self.pauses)
+                } else {
+                    self.pauses.saturating_sub(1 + self.pauses / 32)
+                };
             *self = Self { pauses: pauses.min(Backoff::LONGEST), ..Self::default() };
         }
+        self.pauses
     }
 }
 
@@ -87,9 +103,20 @@ mod tests {
     fn the_adaptive_wait_follows_the_failures() {
         let mut pacer = Pacer::default();
         let mut after = |operations, failures| {
-            (0..operations).for_each(|_| pacer.observe(Backoff::Adaptive, failures));
+            (0..operations).for_each(|_| _ = pacer.after_operation(Backoff::Adaptive, failures));
             pacer.pauses(Backoff::Adaptive, 1)
         };
         assert_eq!([after(200, 1), after(1_000, 1), after(100_000, 0)], [31, Backoff::LONGEST, 1]);
+    }
+
+    #[test]
+    fn the_steered_wait_settles_where_the_failures_meet_the_rate() {
+        let (mut pacer, mut pauses) = (Pacer::default(), 0);
+        for _ in 0..20_000 {
+            let failures = 4 - (pauses as usize / 25).min(4);
+            pauses = pacer.after_operation(Backoff::Steered(200), failures);
+        }
+        assert!((46..54).contains(&pauses), "{pauses}");
+        assert_eq!(pacer.after_operation(Backoff::Spaced(7), 0), 7);
     }
 }

@@ -6,7 +6,7 @@
 //! - **Model**: `queue` with `capacity`, without `peek`. **Claims**: linearizable, wait-free.
 //! - **Linearization points**: the association of the slot's descriptor; a refusal, at the read of
 //!   the other counter.
-//! - **Step bound**: O((`retry_limit` + `help_delay` × threads²) × threads).
+//! - **Step bound**: O((`retry_limit` + (`help_delay` + 1) × threads²) × threads).
 //! - **Differences**: the dissertation moves markers along the ring and is lock-free. Here a record
 //!   describes the enqueue or dequeue and not one attempt's rows, so helpers can choose the rows.
 

@@ -50,6 +50,8 @@ without_records! { Lists<T: Send>, 0 }
 impl<T: Send, P: Platform> CountedStack<T, P> {
     /// An empty stack for `threads` handles, with other settings or on another platform.
     pub fn with_settings(threads: usize, settings: Settings) -> Result<Self, Error> {
+        // With half of a 32-bit word, the count would come round within one preemption.
+        Error::check_range("the bits of a word", usize::BITS as usize, 64, 128)?;
         let node = |index| Node {
             value: Cell::new(None),
             next: P::atomic(0, Name::new("next").at(index)),

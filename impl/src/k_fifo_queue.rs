@@ -56,15 +56,19 @@ impl<T: Send, P: Platform> KFifoQueueHandle<T, P> {
         let item = item::store::<T, P>(value);
         self.0.operate(|ends, thread| {
             thread.until_done(|thread| {
-                let last = ends.segment(thread, &ends.tail)?;
-                if last
-                    .slots_from(thread.id())
-                    .any(|slot| slot.load(SeqCst) == UNUSED && slot.cas(UNUSED, item))
-                {
-                    return Ok(());
+                loop {
+                    let last = ends.segment(thread, &ends.tail)?;
+                    if last
+                        .slots_from(thread.id())
+                        .any(|slot| slot.load(SeqCst) == UNUSED && slot.cas(UNUSED, item))
+                    {
+                        return Ok(());
+                    }
+                    // To move on to the next segment is no failure, and no reason to back off.
+                    if !ends.tail.cas(last.word(), last.next_or_grow()) {
+                        return Err(Contended);
+                    }
                 }
-                ends.tail.cas(last.word(), last.next_or_grow());
-                Err(Contended)
             });
         });
     }
@@ -132,30 +136,32 @@ impl<T: Send, P: Platform> Ends<T, P> {
     }
 
     fn try_dequeue(&self, thread: &mut Thread<'_, Self>) -> Result<Option<usize>, Contended> {
-        let first = self.segment(thread, &self.head)?;
-        let mut unused = 0;
-        for slot in first.slots_from(thread.id()) {
-            match slot.load(SeqCst) {
-                UNUSED => unused += 1,
-                item if item != TAKEN && slot.cas(item, TAKEN) => return Ok(Some(item)),
-                _ => {}
+        loop {
+            let first = self.segment(thread, &self.head)?;
+            let mut unused = 0;
+            for slot in first.slots_from(thread.id()) {
+                match slot.load(SeqCst) {
+                    UNUSED => unused += 1,
+                    item if item != TAKEN && slot.cas(item, TAKEN) => return Ok(Some(item)),
+                    _ => {}
+                }
             }
-        }
-        if unused > 0 {
-            let still_unused =
-                first.slots.iter().filter(|slot| slot.load(SeqCst) == UNUSED).count();
-            return if still_unused == unused { Ok(None) } else { Err(Contended) };
-        }
-        let next = first.next.load(SeqCst);
-        if next == 0 {
-            return Ok(None);
-        }
-        self.tail.cas(first.word(), next);
-        if self.head.cas(first.word(), next) {
+            if unused > 0 {
+                let still_unused =
+                    first.slots.iter().filter(|slot| slot.load(SeqCst) == UNUSED).count();
+                return if still_unused == unused { Ok(None) } else { Err(Contended) };
+            }
+            let next = first.next.load(SeqCst);
+            if next == 0 {
+                return Ok(None);
+            }
+            self.tail.cas(first.word(), next);
+            if !self.head.cas(first.word(), next) {
+                return Err(Contended);
+            }
             // SAFETY: only one thread moves `head` from a segment, and both ends are past it now.
             unsafe { thread.retire(first) };
         }
-        Err(Contended)
     }
 }
 

@@ -4,7 +4,7 @@
 //! - **Linearization points**: a success, at the association of its last row; a failure, at the
 //!   read of the value that differs. A read, at its load of a plain value; through a descriptor,
 //!   at a moment when that was in the word and its chain was as the read found it.
-//! - **Step bound**: O((`retry_limit` + `help_delay` × threads²) × rows × threads).
+//! - **Step bound**: O((`retry_limit` + (`help_delay` + 1) × threads²) × rows × threads).
 //! - **Differences**: the record has no state word, since the end of its chain is the decision.
 //!   Watching a descriptor can fail for ever, so a read has an announced slow path too.
 

@@ -1,19 +1,20 @@
 //! An array that grows without moving: a table of segments, each twice as long as the last.
 
 use std::marker::PhantomData;
+use std::ptr::{self, NonNull};
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
 use crate::framework::Block;
 use crate::{AtomicWord, Event, Name, Platform};
 
-type Segment<T, P> = Block<Box<[T]>, P>;
-
 pub(crate) struct Segments<T, P: Platform> {
+    /// The address of each segment's first element, or 0. Its length follows from its place.
     table: Box<[P::Atomic]>,
+    first_len: usize,
     first_bits: u32,
     /// Makes the element for an index.
     make: fn(usize) -> T,
-    elements: PhantomData<Segment<T, P>>,
+    elements: PhantomData<Block<T, P>>,
 }
 
 impl<T, P: Platform> Segments<T, P> {
@@ -26,22 +27,15 @@ impl<T, P: Platform> Segments<T, P> {
             .zip(0..)
             .map(|(_, segment)| P::atomic(0, Name::new("segment").at(segment)))
             .collect();
-        Self { table, first_bits, make, elements: PhantomData }
+        Self { table, first_len: 1 << first_bits, first_bits, make, elements: PhantomData }
     }
 
-    /// The segment of an index, and the place in it.
+    /// The segment of an index, its length, and the place in it.
     #[inline]
     fn locate(&self, index: usize) -> Option<(&P::Atomic, usize, usize)> {
-        let shifted = index.checked_add(1 << self.first_bits)?;
-        let len = 1 << shifted.ilog2();
-        Some((self.table.get((shifted.ilog2() - self.first_bits) as usize)?, len, shifted - len))
-    }
-
-    #[inline]
-    #[track_caller]
-    fn element(&self, segment: usize, place: usize) -> Option<&T> {
-        // SAFETY: a segment is freed only with the table, so it outlives this borrow of `self`.
-        unsafe { Some(&*std::ptr::from_ref(&Segment::<T, P>::from_word(segment)?[place])) }
+        let shifted = index.checked_add(self.first_len)?;
+        let bits = shifted.checked_ilog2()?;
+        Some((self.table.get((bits - self.first_bits) as usize)?, 1 << bits, shifted ^ 1 << bits))
     }
 
     /// The element, if its segment exists.
@@ -49,7 +43,11 @@ impl<T, P: Platform> Segments<T, P> {
     #[track_caller]
     pub fn get(&self, index: usize) -> Option<&T> {
         let (entry, _, place) = self.locate(index)?;
-        self.element(entry.load(SeqCst), place)
+        let first = NonNull::new(ptr::with_exposed_provenance_mut::<T>(entry.load(SeqCst)))?;
+        P::touch(first.cast());
+        // SAFETY: the place is below the segment's length, which is the top bit that it lacks.
+        // A segment is freed only with the table, so it outlives this borrow of `self`.
+        Some(unsafe { first.add(place).as_ref() })
     }
 
     /// The element, after making its segment if need be.
@@ -62,25 +60,29 @@ impl<T, P: Platform> Segments<T, P> {
     #[cold]
     fn grow(&self, index: usize) -> &T {
         let (entry, len, place) = self.locate(index).expect("no memory holds so many elements");
-        let segment =
-            Segment::<T, P>::new((index - place..).take(len).map(self.make).collect(), "segment");
-        let installed = match entry.compare_exchange(0, segment.word(), SeqCst, SeqCst) {
-            Ok(_) => (P::note(Event::Grew), segment.word()).1,
+        let elements = (index - place..).take(len).map(self.make).collect();
+        let segment = P::allocate_slice(elements, "segment");
+        let address = segment.as_ptr().expose_provenance();
+        let installed = match entry.compare_exchange(0, address, SeqCst, SeqCst) {
+            Ok(_) => (P::note(Event::Grew), address).1,
             // SAFETY: ours never was in the table.
-            Err(other) => (unsafe { segment.free() }, other).1,
+            Err(other) => (unsafe { P::free_slice(segment) }, other).1,
         };
-        self.element(installed, place).expect("a segment is installed")
+        // SAFETY: as in `get`.
+        unsafe { &*ptr::with_exposed_provenance::<T>(installed).add(place) }
     }
 }
 
 impl<T, P: Platform> Drop for Segments<T, P> {
     fn drop(&mut self) {
-        // SAFETY: no thread is left. For the same reason, Relaxed.
-        unsafe {
-            self.table
-                .iter()
-                .filter_map(|entry| Segment::<T, P>::from_word(entry.load(Relaxed)))
-                .for_each(|segment| segment.free())
+        for (entry, bits) in self.table.iter().zip(self.first_bits..) {
+            // Relaxed: no thread is left.
+            if let Some(first) =
+                NonNull::new(ptr::with_exposed_provenance_mut::<T>(entry.load(Relaxed)))
+            {
+                // SAFETY: `grow` made it with this length, and no thread is left.
+                unsafe { P::free_slice(NonNull::slice_from_raw_parts(first, 1 << bits)) };
+            }
         }
     }
 }

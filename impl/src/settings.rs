@@ -10,8 +10,8 @@ pub struct Settings {
     pub help_delay: usize,
     /// How many blocks a thread retires before it scans the hazard pointers to free them.
     pub scan_threshold: usize,
-    /// How many retired blocks one operation may free, or 0 for all that are due. A quantum spreads
-    /// the work over later operations, and a thread does some of it in place of backing off.
+    /// How many retired blocks a thread frees at a time, or 0 for all that are due. It frees a quantum
+    /// after each operation and in place of backing off, and one more for each scan that it is behind.
     pub reclaim_quantum: usize,
     /// How many spare descriptors a thread keeps before it offers the rest to the others.
     pub pool_limit: usize,
@@ -19,7 +19,7 @@ pub struct Settings {
     pub node_width: usize,
     /// The slots that a vector, or the first array of a hash map or table, begins with: a power of two.
     pub initial_capacity: usize,
-    /// What a thread does after a failed attempt, before the next.
+    /// How a thread waits, to let the others get on.
     pub backoff: Backoff,
     /// A thread that announces every operation, so that tests can set the slow path against the
     /// fast one. Threads are numbered from 0 in the order of their handles.

@@ -54,7 +54,7 @@ impl<K: Ord + Send + Sync, P: Platform> SortedListHandle<K, P> {
         // The list's reference, which must exist before another thread can remove the node.
         let listed = node.clone();
         let inserted = self.0.operate(|list, thread| {
-            thread.until_done(|thread| {
+            let inserted = thread.until_done(|thread| {
                 let Place { before, at, found: false } =
                     list.search(thread, node.key().expect("it was given one"))?
                 else {
@@ -71,10 +71,12 @@ impl<K: Ord + Send + Sync, P: Platform> SortedListHandle<K, P> {
                     ],
                 )
                 .map(|()| true)
-            })
+            });
+            // At once, since the end of an operation drops old keys, and that may panic.
+            inserted.then(|| listed.into_word()).is_some()
         });
         if inserted {
-            return Ok(_ = listed.into_word());
+            return Ok(());
         }
         // SAFETY: the node never was in the list, so no other thread has read its key.
         Err(unsafe { &mut *node.key.get() }.take().expect("it was given one"))

@@ -4,7 +4,7 @@
 //! - **Linearization points**: on the fast path, the compare-and-swap on `head`, or the load that
 //!   finds it null or that confirms the node to peek at. On the slow path, the association of the
 //!   descriptor, or the load that justifies the answer.
-//! - **Step bound**: O(`retry_limit` + `help_delay` × threads²).
+//! - **Step bound**: O(`retry_limit` + (`help_delay` + 1) × threads²).
 //! - **Differences**: figure 5.4 drops the value on its way to the slow path; here the record
 //!   carries it. Each helper of a push brings a node of its own, so that no late helper writes to
 //!   a node in the stack. Push needs no hazard pointer, since it never reads the top node. `peek`

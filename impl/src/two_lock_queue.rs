@@ -7,7 +7,7 @@
 //! - **Differences**: the link is atomic, since the two ends meet on it when the queue is empty.
 
 use std::cell::Cell;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
 use crossbeam_utils::CachePadded;
 
@@ -47,8 +47,9 @@ impl<T: Send, P: Platform> TwoLockQueueHandle<T, P> {
     pub fn enqueue(&mut self, value: T) {
         let node = Node::allocate(Some(value));
         let mut tail = self.0.algorithm().tail.lock();
-        // Release pairs with the Acquire in `Node::next`. The old node may be freed at once.
-        std::mem::replace(&mut *tail, node).next.store(node.word(), Release);
+        // SeqCst, or the call could return before a dequeue can see the value, since that takes the
+        // other lock. The old node may be freed at once.
+        std::mem::replace(&mut *tail, node).next.store(node.word(), SeqCst);
     }
 
     /// Removes the front value, or gives `None` if there is none.
@@ -86,7 +87,7 @@ impl<T, P: Platform> Node<T, P> {
     /// The dummy's successor, for the holder of the head lock.
     fn next(&self) -> Option<Block<Self, P>> {
         // SAFETY: nodes are freed only under the head lock.
-        unsafe { Block::from_word(self.next.load(Acquire)) }
+        unsafe { Block::from_word(self.next.load(SeqCst)) }
     }
 }
 

@@ -6,6 +6,7 @@
 
 #[cfg(test)]
 mod checking_the_checker;
+mod effort;
 mod engines;
 mod fault;
 mod judge;
@@ -14,19 +15,21 @@ mod program;
 mod progress;
 mod runtime;
 mod scenario;
+mod search;
 mod shrink;
 mod strategies;
 mod subject;
 pub mod sync;
 mod trial;
 
+pub use effort::{Effort, Search};
 pub use engines::stress::record;
 pub use fault::Fault;
 pub use outcome::{Error, Failure, Inconclusive, Outcome};
 pub use progress::{Adversaries, Observation, Progress};
 pub use scenario::{Caller, Sample, Scenario, Workload, generate};
 pub use subject::{Instance, Settings, Subject};
-pub use trial::{Effort, Replayed, Search, Trial};
+pub use trial::{Replayed, Trial};
 
 /// The most threads, helpers included, that the systematic engines can run. loom takes 4.
 pub const MAX_THREADS: usize = 8;

@@ -1,4 +1,4 @@
-//! One scenario of one subject, and the plan by which each engine spends its effort on it.
+//! One scenario of one subject, and the ways to run it.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -6,99 +6,19 @@ use std::sync::Arc;
 
 use linpoint_history::{Adversary, Encoding, Engine, Replay, Trace};
 
-use crate::engines::session::{Pass, Session, SharedSession, Sought, Wanted};
-use crate::engines::{loom, shuttle, stress};
-use crate::runtime::weak::Needs;
-use crate::strategies::{bounded::Bounded, dpor::Dpor, pct::Pct, scripted::Scripted};
+use crate::engines::session::{Pass, Session, Sought, Wanted};
+use crate::engines::{shuttle, stress};
+use crate::search::{search_with_loom, search_with_shuttle};
+use crate::strategies::{bounded::Bounded, scripted::Scripted};
 use crate::subject::OpOf;
 use crate::sync::Path;
 use crate::{
-    Error, Inconclusive, Instance, MAX_THREADS, Observation, Outcome, Progress, Scenario, Settings,
+    Effort, Error, Instance, MAX_THREADS, Observation, Outcome, Progress, Scenario, Settings,
     Subject, progress,
 };
 
-/// How much work a systematic engine may do on one scenario, in executions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Search {
-    /// For the attempt to exhaust the scenario with no preemption bound. With 0 there is none.
-    pub unbounded: u64,
-    /// If that fails, the preemption bound that must be covered, or the verdict is unknown.
-    /// With 0 none must, and a search that covers none is reported as a sample.
-    pub least_bound: usize,
-    /// For each bound up to that one.
-    pub for_least_bound: u64,
-    /// For all the deeper bounds, which are tried while they look likely to fit.
-    pub for_deeper_bounds: u64,
-}
-
-/// How much work each engine may do on one scenario. It is counted in executions and not in
-/// seconds, so that shuttle and loom give the same results on every machine.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Effort {
-    /// The seed of everything random.
-    pub seed: u64,
-    /// For shuttle.
-    pub shuttle: Search,
-    /// Random schedules (PCT) that shuttle adds when it could not exhaust the scenario.
-    pub random_schedules: u64,
-    /// For loom.
-    pub loom: Search,
-    /// How often real threads run the scenario.
-    pub rounds: u64,
-}
-
-impl Effort {
-    /// The same effort for three threads or more, where one preemption can cost loom millions of
-    /// executions. It goes as far as three times its budget for deeper bounds takes it.
-    pub fn crowded(mut self) -> Self {
-        (self.loom.least_bound, self.loom.for_deeper_bounds) = (0, 3 * self.loom.for_deeper_bounds);
-        self
-    }
-
-    /// For every change.
-    pub fn quick(seed: u64) -> Self {
-        Self {
-            seed,
-            shuttle: Search {
-                unbounded: 1_500,
-                least_bound: 1,
-                for_least_bound: 200_000,
-                for_deeper_bounds: 3_000,
-            },
-            random_schedules: 200,
-            loom: Search {
-                unbounded: 0,
-                least_bound: 1,
-                for_least_bound: 200_000,
-                for_deeper_bounds: 300,
-            },
-            rounds: 100,
-        }
-    }
-
-    /// For nightly runs.
-    pub fn full(seed: u64) -> Self {
-        Self {
-            seed,
-            shuttle: Search {
-                unbounded: 200_000,
-                least_bound: 3,
-                for_least_bound: 20_000_000,
-                for_deeper_bounds: 0,
-            },
-            random_schedules: 5_000,
-            loom: Search {
-                unbounded: 0,
-                least_bound: 1,
-                for_least_bound: 1_000_000,
-                for_deeper_bounds: 10_000,
-            },
-            rounds: 2_000,
-        }
-    }
-}
+/// With more concurrent calls than this, a search to three preemptions can take hours.
+const SHORT_SCENARIO: usize = 8;
 
 /// What became of a saved execution on today's code.
 #[derive(Clone, Debug)]
@@ -265,6 +185,10 @@ impl<S: Subject> Trial<S> {
             }
             None => {
                 let outcome = match replay.adversary {
+                    None if self.scenario.threads.iter().flatten().count() > SHORT_SCENARIO => {
+                        let threads = self.scenario.threads.len();
+                        self.run(replay.engine, &effort.for_a_long_scenario(threads))?
+                    }
                     None => self.run(replay.engine, effort)?,
                     Some(Adversary::Freeze { .. }) => {
                         let mut observation = Observation::default();
@@ -278,84 +202,4 @@ impl<S: Subject> Trial<S> {
             }
         })
     }
-}
-
-/// How a pass with one bound ended, and whether it turned out to cover everything.
-type BoundedPass = (Pass, bool);
-
-/// Tries without a bound, and failing that with ever deeper ones.
-fn search<S: Subject>(
-    session: &SharedSession<S>,
-    plan: &Search,
-    mut pass: impl FnMut(Option<usize>, u64) -> BoundedPass,
-) {
-    let executions = || session.borrow().outcome.executions;
-    let mut ending = if plan.unbounded > 0 {
-        pass(None, plan.unbounded)
-    } else {
-        (Pass::OutOfExecutions, false)
-    };
-    let (mut covered, mut spare, mut last_cost, mut likely_cost) =
-        (None, plan.for_deeper_bounds, 4, 0);
-    // loom counts preemptions in a byte.
-    for bound in 1..=usize::from(u8::MAX) {
-        let required = bound <= plan.least_bound;
-        if matches!(ending, (Pass::Stopped, _) | (Pass::Complete, true))
-            || (!required && likely_cost > spare)
-        {
-            break;
-        }
-        let before = executions();
-        ending = pass(Some(bound), if required { plan.for_least_bound } else { spare });
-        if ending.0 != Pass::Complete {
-            break;
-        }
-        let cost = executions() - before;
-        spare = spare.saturating_sub(if required { 0 } else { cost });
-        if plan.unbounded == 0 && covered.is_some() && cost == last_cost && cost <= spare {
-            // The bound has stopped mattering, so the rest is probably in reach.
-            (covered, ending) = (Some(bound), pass(None, spare));
-            break;
-        }
-        (covered, likely_cost, last_cost) =
-            (Some(bound), cost.saturating_mul(cost.div_ceil(last_cost).clamp(2, 10)), cost.max(1));
-    }
-    let outcome = &mut session.borrow_mut().outcome;
-    outcome.exhausted = ending == (Pass::Complete, true);
-    outcome.preemption_bound = covered.filter(|_| !outcome.exhausted && ending.0 != Pass::Stopped);
-    if ending.0 == Pass::OutOfExecutions && covered.unwrap_or(0) < plan.least_bound {
-        outcome.inconclusive = Some(Inconclusive::Executions(plan.least_bound));
-    }
-}
-
-fn search_with_shuttle<S: Subject>(session: &SharedSession<S>, effort: &Effort) {
-    search(session, &effort.shuttle, |bound, limit| match bound {
-        None => {
-            let strategy = Rc::new(RefCell::new(Dpor::default()));
-            let pass = shuttle::run(session, strategy.clone(), limit);
-            session.borrow_mut().outcome.traces =
-                (pass == Pass::Complete).then(|| strategy.borrow().traces);
-            (pass, true)
-        }
-        Some(bound) => {
-            let strategy = Rc::new(RefCell::new(Bounded::new(bound)));
-            (shuttle::run(session, strategy.clone(), limit), !strategy.borrow().cut)
-        }
-    });
-    let bounded = session.borrow().outcome.preemption_bound.is_some();
-    if bounded {
-        shuttle::run(
-            session,
-            Rc::new(RefCell::new(Pct::new(effort.seed))),
-            effort.random_schedules,
-        );
-    }
-}
-
-fn search_with_loom<S: Subject>(session: &SharedSession<S>, plan: &Search) {
-    let mut needs = Needs::default();
-    // loom's bound covers less than it says, so a bounded pass never counts as exhaustive.
-    search(session, plan, |bound, limit| {
-        (loom::run(session, &mut needs, bound, limit), bound.is_none())
-    });
 }

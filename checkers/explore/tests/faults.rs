@@ -4,7 +4,7 @@
 
 use std::ptr::NonNull;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
+use std::sync::atomic::Ordering::{self, Acquire, Relaxed, Release, SeqCst};
 
 use linpoint_decide::Verdict;
 use linpoint_explore::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize};
@@ -22,6 +22,9 @@ struct Shared {
     block: AtomicPtr<u8>,
     locks: [Mutex<i128>; 2],
     cell: UnsafeCell<u8>,
+    unseen: std::sync::Mutex<Option<Tracked>>,
+    noise: AtomicUsize,
+    stage: AtomicUsize,
 }
 
 // SAFETY: the engines run one thread at a time, and nothing is read or written through the cell.
@@ -281,6 +284,47 @@ fn a_data_race_is_seen_by_loom() {
     });
     let outcome = run(Loom, |shared, amount| (shared.cell.with_mut(drop), add(shared, amount)).1);
     assert!(matches!(outcome.failure.unwrap().fault, Fault::DataRace(_)));
+}
+
+#[test]
+fn a_value_handed_over_without_synchronisation_is_a_data_race() {
+    fn hand_over(shared: &Shared, amount: i128, store: Ordering, load: Ordering) -> i128 {
+        if amount == 1 {
+            *shared.unseen.lock().unwrap() = Some(Tracked::new(7));
+            shared.flag.store(true, store);
+        } else if shared.flag.load(load) {
+            shared.unseen.lock().unwrap().as_ref().map(Tracked::get);
+        }
+        add(shared, amount)
+    }
+    passes(|shared, amount| hand_over(shared, amount, Release, Acquire));
+    let outcome = run(Loom, |shared, amount| hand_over(shared, amount, Relaxed, Acquire));
+    assert!(matches!(outcome.failure.unwrap().fault, Fault::DataRace(_)));
+}
+
+/// Two threads must each be stalled at one place among thirty, while a long third one runs.
+#[test]
+fn stalling_schedules_find_one_coincidence_on_top_of_another() {
+    fn needs_two_stalls(shared: &Shared, amount: i128) -> i128 {
+        let idle = |steps| (0..steps).for_each(|_| _ = shared.noise.fetch_add(1, SeqCst));
+        let before = if amount == 3 { 150 } else { 15 };
+        idle(before);
+        let stage = amount as usize;
+        if shared.stage.compare_exchange(stage - 1, stage, SeqCst, SeqCst).is_ok() {
+            assert_ne!(stage, 3, "two threads were stalled");
+            shared.stage.store(0, SeqCst);
+        }
+        idle(before);
+        add(shared, amount)
+    }
+    let threads = [3, 1, 2].map(|amount| vec![CounterOp::Add(amount)]).into();
+    let trial = Trial::new("code", Arc::new(Code(needs_two_stalls)), Scenario::new("", threads));
+    let mut effort = Effort::quick(0);
+    (effort.shuttle.unbounded, effort.shuttle.for_deeper_bounds) = (0, 0);
+    (effort.random_schedules, effort.stalling_schedules) = (1_000, 0);
+    assert_eq!(trial.run(Shuttle, &effort).unwrap().verdict(), Verdict::Holds);
+    (effort.random_schedules, effort.stalling_schedules) = (0, 1_000);
+    assert_eq!(trial.run(Shuttle, &effort).unwrap().verdict(), Verdict::Violated);
 }
 
 #[test]

@@ -26,6 +26,12 @@ pub enum Error {
         /// The number given.
         found: usize,
     },
+    /// A time does not suit the length of a real run.
+    #[error("{0} is too long for a run on real threads: it may be a hundredth of the run at most")]
+    TooLong(&'static str),
+    /// A run is too short to measure anything.
+    #[error("a run must last at least a millisecond")]
+    TooShort,
     /// Cache lines cannot travel between cores.
     #[error("this needs at least two cores")]
     OneCore,

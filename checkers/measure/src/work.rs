@@ -37,19 +37,19 @@ pub(crate) fn exponential(rng: &mut Rng, mean: f64) -> f64 {
 
 /// Starts the workers together and tells them to stop when `meanwhile` returns. Gives their
 /// results, and the time that they had.
-pub(crate) fn together<R: Send>(
-    workers: impl IntoIterator<Item = impl FnOnce(&AtomicBool) -> R + Send>,
+pub(crate) fn together<R: Send, W: FnOnce(&AtomicBool) -> R + Send>(
+    workers: impl IntoIterator<Item = W>,
     meanwhile: impl FnOnce(),
 ) -> Result<(Vec<R>, Duration), Error> {
     LazyLock::force(&TURNS_PER_NANOSECOND);
     let (go, stop) = (&AtomicBool::new(false), &AtomicBool::new(false));
     thread::scope(|scope| {
-        let start = |worker| {
+        let start = |worker: W| {
             thread::Builder::new().spawn_scoped(scope, move || {
                 while !go.load(Relaxed) {
                     thread::yield_now();
                 }
-                call(worker, stop)
+                worker(stop)
             })
         };
         let threads: Result<Vec<_>, _> = workers.into_iter().map(start).collect();
@@ -65,8 +65,4 @@ pub(crate) fn together<R: Send>(
             .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         Ok((results.collect(), began.elapsed()))
     })
-}
-
-fn call<R>(worker: impl FnOnce(&AtomicBool) -> R, stop: &AtomicBool) -> R {
-    worker(stop)
 }

@@ -68,3 +68,16 @@ fn extreme_times_give_numbers_and_bad_ones_errors() {
     }
     assert!(RetryLoop::new(0, 1.0, 1.0, 1.0, 1.0).is_err());
 }
+
+#[test]
+fn the_recommended_back_off_raises_the_simulated_throughput() {
+    let with = |pw| RetryLoop::new(16, 1.0, 1.0, 0.5, pw).unwrap();
+    let peak = with(1.0).peak();
+    for pw in (0..80).map(|step| 1.1f64.powi(step)) {
+        assert!(with(pw).markov().throughput <= 1.0001 * peak.estimate.throughput, "{pw}");
+    }
+    let [before, after] =
+        [1.0, 1.0 + peak.backoff].map(|pw| with(pw).simulate(4_000, 1).throughput);
+    assert!(after > 1.1 * before, "{before} and {after}");
+    assert_eq!(with(10.0 * peak.pw).peak().backoff, 0.0);
+}

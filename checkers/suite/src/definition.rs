@@ -36,6 +36,8 @@ pub(crate) struct Definition<M: Workload> {
     /// Whether it has a thread of its own.
     pub has_helper: bool,
     pub scenarios: Vec<Scenario<M::Op>>,
+    /// Like `scenarios`, but too long to be searched deeply.
+    pub long_scenarios: Vec<Scenario<M::Op>>,
     bound: Option<Bound>,
     /// Whether it gets the scenarios that are derived from its model, as every container does.
     pub has_derived_scenarios: bool,
@@ -62,6 +64,7 @@ impl<M: Workload + Encoding> Definition<M> {
             has_settings: true,
             has_helper: false,
             scenarios: Vec::new(),
+            long_scenarios: Vec::new(),
             bound: None,
             has_derived_scenarios: true,
         }
@@ -90,6 +93,10 @@ impl<M: Workload + Encoding> Definition<M> {
     /// Adds scenarios for this structure's own hazards.
     pub fn with_scenarios(self, scenarios: Vec<Scenario<M::Op>>) -> Self {
         Self { scenarios, ..self }
+    }
+
+    pub fn with_long_scenarios(self, long_scenarios: Vec<Scenario<M::Op>>) -> Self {
+        Self { long_scenarios, ..self }
     }
 
     /// For an exhibit of one interleaving, or with none, of one that only the adversaries catch.

@@ -27,6 +27,13 @@ impl Shard {
     pub fn new(number: usize, count: usize) -> Option<Self> {
         (1..=count).contains(&number).then_some(Self { number, count })
     }
+
+    /// The plan is dealt out in rounds. Cheap and costly settings take turns in it, so each round
+    /// begins with another shard.
+    fn has(self, place: usize) -> bool {
+        let first = ((place / self.count) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+        (first + (place % self.count) as u64) % self.count as u64 == self.number as u64 - 1
+    }
 }
 
 /// What to run.
@@ -97,6 +104,13 @@ impl Unit {
     }
 }
 
+/// Each smaller scenario is searched again, which a long one would not bear in the full tier.
+fn effort_to_shrink(seed: u64) -> Effort {
+    let mut effort = Tier::Quick.effort(seed);
+    effort.stalling_schedules = Tier::Full.effort(seed).stalling_schedules;
+    effort
+}
+
 /// A run that is planned.
 pub struct Gate {
     units: Vec<Unit>,
@@ -141,9 +155,9 @@ impl Gate {
                 unrunnable.push(entry);
             }
         }
-        if let Some(Shard { number, count }) = options.shard {
+        if let Some(shard) = options.shard {
             let mut place = 0..;
-            units.retain(|_| place.next().is_some_and(|place| place % count == number - 1));
+            units.retain(|_| place.next().is_some_and(|place| shard.has(place)));
         }
         // Real threads come last, to have the cores to themselves, and paths are counted when all is run.
         units.sort_by_key(Unit::runs_alone);
@@ -153,7 +167,7 @@ impl Gate {
             .map_or(1, NonZeroUsize::get);
         Self {
             units,
-            effort: options.tier.effort(options.seed),
+            effort: effort_to_shrink(options.seed),
             workers,
             catches_exhibits,
             is_shard: options.shard.is_some(),

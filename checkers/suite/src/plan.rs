@@ -9,7 +9,7 @@ use linpoint_history::{Encoding, Engine};
 use crate::definition::Definition;
 use crate::gate::Check;
 use crate::tier::{Family, Tier};
-use crate::variants::Variant;
+use crate::variants::{BACKOFFS, Variant};
 
 type Run = Box<dyn Fn() -> Result<Outcome, Error> + Send + Sync>;
 
@@ -32,23 +32,18 @@ pub(crate) fn jobs<M: Workload + Encoding>(
     for (engine, subject) in
         Engine::ALL.iter().filter_map(|&engine| Some((engine, definition.under(engine)?)))
     {
-        let own: Vec<_> = scenarios
-            .iter()
-            .filter(|planned| engine == Engine::Shuttle || planned.reach == Reach::AllEngines)
-            .collect();
+        let own: Vec<_> =
+            scenarios.iter().filter(|planned| planned.reach.includes(engine)).collect();
         for planned in &own {
             let trial = Trial::new(definition.name, subject.clone(), planned.scenario.clone())
                 .with_settings(planned.variant.settings());
+            let threads = planned.scenario.threads.len();
+            let effort = tier.effort_for(planned.family, threads, own.len(), seed);
             let effort = match planned.family {
                 // An exhibit of one interleaving may need many preemptions, and its search ends when it has them.
                 Family::Aimed if !definition.has_derived_scenarios => Tier::Full.effort(seed),
-                family
-                    if definition.has_helper
-                        || (family == Family::Sampled && planned.scenario.threads.len() > 2) =>
-                {
-                    tier.effort_for(family, own.len(), seed).crowded()
-                }
-                family => tier.effort_for(family, own.len(), seed),
+                _ if definition.has_helper && effort.loom.least_bound > 0 => effort.crowded(),
+                _ => effort,
             };
             let scenario = format!("{} [{}]", planned.scenario.name, planned.variant.name());
             let pair = (planned.family == Family::Pair).then(|| {
@@ -86,6 +81,18 @@ enum Reach {
     AllEngines,
     /// It adds interleavings, but no accesses that the other engines do not already see.
     ShuttleOnly,
+    /// The same, but it changes the timing of real threads.
+    NotLoom,
+}
+
+impl Reach {
+    fn includes(self, engine: Engine) -> bool {
+        match self {
+            Self::AllEngines => true,
+            Self::ShuttleOnly => engine == Engine::Shuttle,
+            Self::NotLoom => engine != Engine::Loom,
+        }
+    }
 }
 
 fn scenarios<M: Workload + Encoding>(
@@ -93,14 +100,14 @@ fn scenarios<M: Workload + Encoding>(
     tier: Tier,
     seed: u64,
 ) -> Vec<Planned<M::Op>> {
-    use Reach::{AllEngines, ShuttleOnly};
+    use Reach::{AllEngines, NotLoom, ShuttleOnly};
     use Variant::{Default, Paced, Reuse, Slow, Smallest};
 
     let subject = &definition.checked;
     let applies = |variant: &Variant| match variant {
         Default => true,
         Slow(_) => definition.announces,
-        Smallest | Reuse | Paced => definition.has_settings,
+        Smallest | Reuse | Paced(_) => definition.has_settings,
     };
     let mut all = Vec::new();
     let mut add = |family, scenarios: Vec<Scenario<M::Op>>, variants: &[(Variant, Reach)]| {
@@ -122,22 +129,23 @@ fn scenarios<M: Workload + Encoding>(
     }
     add(Family::Pair, generate::pairs(subject), &every_way);
     add(Family::Aimed, generate::own(subject), &every_way);
-    let (overtakings, random, most_calls) = match tier {
-        Tier::Quick => (36, 6, 1),
-        Tier::Full => (120, 12, 1),
-    };
+    let breadth = tier.breadth();
     let plain = if definition.has_settings { (Reuse, ShuttleOnly) } else { (Default, AllEngines) };
-    add(
-        Family::Sampled,
-        generate::overtakings(subject, overtakings),
-        &[plain, (Slow(0), ShuttleOnly)],
-    );
-    add(Family::Sampled, generate::overtakings(subject, overtakings / 4), &[(Paced, ShuttleOnly)]);
+    let overtakings = generate::overtakings(subject, breadth.overtakings);
+    add(Family::Sampled, overtakings, &[plain, (Slow(0), ShuttleOnly)]);
+    let both_paths = [(plain.0, ShuttleOnly), (Slow(0), ShuttleOnly)];
+    add(Family::Long, definition.long_scenarios.clone(), &both_paths);
+    add(Family::Sampled, generate::triples(subject, breadth.triples, seed), &both_paths);
+    for (stalled, most) in (1..).zip(breadth.marathons) {
+        add(Family::Sampled, generate::marathons(subject, stalled, most, seed), &both_paths);
+    }
+    let paced = generate::overtakings(subject, breadth.overtakings / 4);
+    for (scenario, kind) in paced.into_iter().zip((0..BACKOFFS.len()).cycle()) {
+        add(Family::Sampled, vec![scenario], &[(Paced(kind), NotLoom)]);
+    }
     let variants = [Default, Smallest, Slow(0)].into_iter().filter(applies).collect::<Vec<_>>();
-    for (scenario, &variant) in generate::random(subject, random, 3, most_calls, seed)
-        .into_iter()
-        .zip(variants.iter().cycle())
-    {
+    let random = generate::random(subject, breadth.random, 3, breadth.most_calls, seed);
+    for (scenario, &variant) in random.into_iter().zip(variants.iter().cycle()) {
         add(Family::Sampled, vec![scenario], &[(variant, AllEngines)]);
     }
     all

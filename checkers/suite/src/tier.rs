@@ -1,6 +1,7 @@
 //! How many executions each scenario gets. Nothing depends on time, so every machine does the same.
 
 use linpoint_explore::Effort;
+use linpoint_explore::generate::Breadth;
 
 /// How thorough a run is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,6 +21,8 @@ pub(crate) enum Family {
     Pair,
     /// It is written for a hazard of the model or of the structure.
     Aimed,
+    /// The same, but it is too long to be searched deeply.
+    Long,
     /// It is one of a sample of longer scenarios.
     Sampled,
 }
@@ -32,27 +35,37 @@ impl Tier {
         }
     }
 
+    pub(crate) fn breadth(self) -> Breadth {
+        match self {
+            Self::Quick => Breadth::QUICK,
+            Self::Full => Breadth::FULL,
+        }
+    }
+
     /// The effort for one of a subject's `scenarios`. The least preemption bound is always covered.
     /// What goes beyond it is shared, so that a subject with many operations does not take all the time.
-    pub(crate) fn effort_for(self, family: Family, scenarios: usize, seed: u64) -> Effort {
+    pub(crate) fn effort_for(
+        self,
+        family: Family,
+        threads: usize,
+        scenarios: usize,
+        seed: u64,
+    ) -> Effort {
         let mut effort = self.effort(seed);
         let share = |executions: &mut u64, for_subject: u64| {
             *executions = (for_subject / scenarios as u64).min(*executions)
         };
         match (self, family) {
-            (_, Family::Aimed) => {}
-            (Self::Full, Family::Pair) => share(&mut effort.loom.for_deeper_bounds, 400_000),
+            (_, Family::Aimed) => return effort,
+            (_, Family::Long) => return effort.for_a_long_scenario(threads),
+            (Self::Full, _) => share(&mut effort.loom.for_deeper_bounds, 200_000),
             (Self::Quick, _) => {
                 share(&mut effort.shuttle.unbounded, 120_000);
                 share(&mut effort.shuttle.for_deeper_bounds, 240_000);
                 share(&mut effort.random_schedules, 30_000);
                 share(&mut effort.loom.for_deeper_bounds, 12_000);
             }
-            (Self::Full, Family::Sampled) => {
-                (effort.shuttle.least_bound, effort.shuttle.for_deeper_bounds) = (1, 50_000);
-                effort.shuttle.unbounded /= 10;
-            }
         }
-        effort
+        if family == Family::Sampled { effort.for_a_sample(threads) } else { effort }
     }
 }

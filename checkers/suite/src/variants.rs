@@ -12,8 +12,8 @@ pub(crate) enum Variant {
     Slow(usize),
     /// No thread is forced, and a freed address is used again at once.
     Reuse,
-    /// No thread is forced, and each backs off adaptively and reclaims in quanta.
-    Paced,
+    /// No thread is forced, and each reclaims in quanta and backs off in this one of [`BACKOFFS`].
+    Paced(usize),
 }
 
 impl Variant {
@@ -23,7 +23,7 @@ impl Variant {
             Self::Smallest => "smallest".to_owned(),
             Self::Slow(thread) => format!("thread {thread} slow"),
             Self::Reuse => "addresses reused".to_owned(),
-            Self::Paced => "paced".to_owned(),
+            Self::Paced(kind) => format!("paced, {}", BACKOFFS[kind].0.replace('_', " ")),
         }
     }
 
@@ -33,12 +33,12 @@ impl Variant {
             Self::Default => return linpoint_explore::Settings::new(),
             Self::Smallest => {}
             Self::Slow(_) | Self::Reuse => settings.retry_limit = 1,
-            Self::Paced => (settings.retry_limit, settings.reclaim_quantum) = (2, 1),
+            Self::Paced(_) => (settings.retry_limit, settings.reclaim_quantum) = (2, 1),
         }
         let extra = match self {
             Self::Slow(thread) => Some((SLOW_THREAD, thread)),
             Self::Reuse => Some((REUSE_ADDRESSES, 1)),
-            Self::Paced => Some((ADAPTIVE_BACKOFF, 1)),
+            Self::Paced(kind) => Some((BACKOFFS[kind].0, 1)),
             _ => None,
         };
         let named =
@@ -48,7 +48,14 @@ impl Variant {
 }
 
 const SLOW_THREAD: &str = "slow_thread";
-const ADAPTIVE_BACKOFF: &str = "adaptive_backoff";
+pub(crate) const BACKOFFS: [(&str, Backoff); 6] = [
+    ("adaptive_backoff", Backoff::Adaptive),
+    ("constant_backoff", Backoff::Constant(2)),
+    ("linear_backoff", Backoff::Linear(2)),
+    ("exponential_backoff", Backoff::Exponential(2)),
+    ("spaced_backoff", Backoff::Spaced(2)),
+    ("steered_backoff", Backoff::Steered(0)),
+];
 
 fn fields(settings: &mut Settings) -> [(&'static str, &mut usize); 7] {
     [
@@ -65,12 +72,15 @@ fn fields(settings: &mut Settings) -> [(&'static str, &mut usize); 7] {
 /// A container's settings from their names. Those not named keep their defaults.
 pub(crate) fn container_settings(named: &linpoint_explore::Settings) -> Settings {
     let mut settings = Settings::default();
+    if named.is_empty() {
+        return settings;
+    }
     for (name, field) in fields(&mut settings) {
         *field = named.get(name).copied().unwrap_or(*field);
     }
     settings.slow_thread = named.get(SLOW_THREAD).copied();
-    if named.contains_key(ADAPTIVE_BACKOFF) {
-        settings.backoff = Backoff::Adaptive;
+    if let Some(&(_, backoff)) = BACKOFFS.iter().find(|(name, _)| named.contains_key(*name)) {
+        settings.backoff = backoff;
     }
     settings
 }

@@ -11,7 +11,7 @@ use super::pool::Pool;
 use super::record::Change;
 use super::{Atomic, Contended, Link, Settled};
 use crate::backoff::Pacer;
-use crate::{AtomicWord, Error, Event, Name, Platform, Settings};
+use crate::{AtomicWord, Backoff, Error, Event, Name, Platform, Settings};
 
 /// The most threads that one container can be made for.
 pub const MAX_THREADS: usize = 1024;
@@ -20,10 +20,12 @@ pub const MAX_THREADS: usize = 1024;
 ///
 /// # Safety
 ///
-/// Words that [`Thread::read`] or [`Link::propose`] are given hold only even values of the
+/// The type and its [`Handle`] stay private to the code that keeps these promises.
+/// Words that [`Thread::read`], [`Thread::read_through`] or [`Link::propose`] are given hold only even values of the
 /// algorithm's own, are used with this domain alone, and are changed only from a value that was
 /// read from them, by compare-and-swap. A word that is proposed with more to follow stays allocated
-/// until the record is dropped. Chains take their words in one global order.
+/// until the record is dropped. Chains take their words in one global order, and an attempt at any
+/// link but the first does not panic.
 pub unsafe trait Algorithm: Send + Sync + Sized {
     /// What it runs on.
     type Platform: Platform;
@@ -140,7 +142,9 @@ impl<A: Algorithm> Domain<A> {
             .iter()
             .position(|seat| seat.taken.compare_exchange(0, 1, Acquire, Relaxed).is_ok());
         let id = id.ok_or(Error::TooManyThreads { threads: seats.len() })?;
-        Ok(Handle { shared: Arc::clone(&self.0), id })
+        let settings = &self.0.settings;
+        let has_fast_path = settings.retry_limit > 0 && settings.slow_thread != Some(id);
+        Ok(Handle { shared: Arc::clone(&self.0), id, has_fast_path })
     }
 
     /// The algorithm's shared state.
@@ -177,6 +181,7 @@ impl<A: Algorithm> Drop for Shared<A> {
 pub struct Handle<A: Algorithm> {
     shared: Arc<Shared<A>>,
     id: usize,
+    has_fast_path: bool,
 }
 
 impl<A: Algorithm> Handle<A> {
@@ -201,11 +206,16 @@ impl<A: Algorithm> Handle<A> {
         if A::ANNOUNCES {
             thread.help_if_due();
         }
-        thread.effort = Effort::own(&shared.settings, self.id, A::ANNOUNCES);
+        thread.effort = Effort::own(
+            if self.has_fast_path { shared.settings.retry_limit } else { 0 },
+            A::ANNOUNCES,
+        );
         let result = operation(&shared.algorithm, &mut thread);
         thread.release_hazards();
         A::Platform::note(Event::Ended(thread.failures));
-        thread.local.pacer.observe(shared.settings.backoff, thread.failures);
+        if shared.settings.backoff != Backoff::None {
+            thread.pace();
+        }
         thread.reclaim_if_due();
         result
     }
@@ -226,9 +236,7 @@ impl<A: Algorithm> Handle<A> {
     /// nobody's way, so it need not help. `None` if this thread is to announce every operation.
     #[inline]
     pub fn for_a_look(&self) -> Option<&A> {
-        let settings = &self.shared.settings;
-        (settings.retry_limit > 0 && settings.slow_thread != Some(self.id))
-            .then(|| self.algorithm())
+        self.has_fast_path.then(|| self.algorithm())
     }
 
     /// How many blocks this thread has retired that are not yet freed.
@@ -258,8 +266,7 @@ pub(super) struct Effort {
 
 impl Effort {
     #[inline]
-    fn own(settings: &Settings, thread: usize, announces: bool) -> Self {
-        let attempts = if settings.slow_thread == Some(thread) { 0 } else { settings.retry_limit };
+    fn own(attempts: usize, announces: bool) -> Self {
         Self { attempts_left: announces.then_some(attempts), ..Self::default() }
     }
 }
@@ -298,11 +305,23 @@ impl<A: Algorithm> Thread<'_, A> {
         self.failures
     }
 
-    /// Lets the others get on. Freeing what is known to be free is as good a wait as any.
+    /// Lets the others get on. Freeing what is known to be free is as good a wait as any, but not
+    /// with a record in hand: a panic in a user's `Drop` would leave its chain half made.
     #[cold]
     pub(super) fn back_off(&mut self) {
         let pauses = self.local.pacer.pauses(self.shared.settings.backoff, self.failures);
-        if !self.free_a_quantum() && pauses > 0 {
+        let freed = self.effort.control_word == 0 && self.free_a_quantum();
+        if !freed && pauses > 0 {
+            A::Platform::note(Event::BackedOff);
+            A::Platform::pause(pauses);
+        }
+    }
+
+    /// Learns from an operation that has ended, and waits if the back-off is one between operations.
+    #[cold]
+    fn pace(&mut self) {
+        let pauses = self.local.pacer.after_operation(self.shared.settings.backoff, self.failures);
+        if pauses > 0 {
             A::Platform::note(Event::BackedOff);
             A::Platform::pause(pauses);
         }
@@ -315,7 +334,8 @@ impl<A: Algorithm> Thread<'_, A> {
     }
 }
 
-/// Matters only when a user's code panics. The record in hand is leaked, which is safe.
+/// Matters only when a user's code panics. A record in hand is leaked, which is safe because no such
+/// code runs between the first link of a chain and its last.
 impl<A: Algorithm> Drop for Thread<'_, A> {
     #[inline]
     fn drop(&mut self) {

@@ -8,7 +8,7 @@
 //! - **Linearization points**: an insertion, at the swap of its slot. Everything that finds a pair,
 //!   at its one access to the pair's state, or if it was removed before that, at the removal.
 //!   Anything else, at the read of the slot.
-//! - **Step bound**: O((`retry_limit` + `help_delay` × threads²) × depth), where the depth is at
+//! - **Step bound**: O((`retry_limit` + (`help_delay` + 1) × threads²) × depth), where the depth is at
 //!   most 64 / log₂ `node_width`, and O(keys) among keys with one hash.
 //! - **Differences**: searches skip pairs that are removed but still in their slots; figures 5.11
 //!   to 5.13 do not. Expanding a marked empty slot reads no key. Equal hashes are kept apart. One

@@ -193,3 +193,22 @@ unsafe impl<P: Platform> Algorithm for Core<P> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::framework::Domain;
+    use crate::{Native, Settings};
+
+    /// The hint is as a thread has it that stalled while the others emptied the vector.
+    #[test]
+    fn a_walk_down_from_a_stale_hint_is_a_failed_attempt() {
+        let core = Core::<Native>::new(Storage::Segmented, 2);
+        let mut handle = Domain::new(core, 2, Settings::default()).unwrap().handle().unwrap();
+        let mut start_from = |hint| {
+            handle.algorithm().size.store(hint, SeqCst);
+            handle.operate(|core, thread| core.start(thread, Tail::Len).map(|(index, _)| index))
+        };
+        assert_eq!([start_from(2), start_from(1_000)], [Ok(0), Err(Contended)]);
+    }
+}

@@ -6,7 +6,7 @@
 //! - **Model**: `vector`. **Claims**: linearizable, wait-free.
 //! - **Linearization points**: the association of the chain's last descriptor; `len`, at the read of
 //!   the empty slot; `at` and `cwrite`, at their access to the slot.
-//! - **Step bound**: O((`retry_limit` + `help_delay` × threads²) × (threads + slots moved)).
+//! - **Step bound**: O((`retry_limit` + (`help_delay` + 1) × threads²) × (threads + slots moved)).
 //! - **Differences**: the size is only a hint of where to start. In Tervel `len` and "empty" come
 //!   from it, and are not linearizable. Push and pop use the same ascending chains as the shifts, so
 //!   the two kinds cannot wait for each other. Tervel's contiguous storage is a stub; here a slot is

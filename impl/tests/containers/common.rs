@@ -48,6 +48,10 @@ impl Tally {
         Counted { number, tally: self.clone() }
     }
 
+    pub fn is_dropped(&self, number: usize) -> bool {
+        self.0[number].load(Relaxed) > 0
+    }
+
     pub fn assert_each_dropped_once(&self) {
         for (number, drops) in self.0.iter().enumerate() {
             assert_eq!(drops.load(Relaxed), 1, "drops of value {number}");

@@ -1,7 +1,7 @@
 //! Every container of owned values drops each exactly once, whatever panics.
 
 use std::hash::{Hash, Hasher, RandomState};
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use linpoint_containers::*;
 
@@ -114,26 +114,89 @@ fn a_key_that_panics_leaves_the_container_usable() {
     });
 }
 
-#[test]
-fn a_value_whose_drop_panics_is_dropped_once() {
-    struct Explosive(Counted);
-    impl Drop for Explosive {
-        fn drop(&mut self) {
-            assert_ne!(self.0.number, 3);
+/// Ordered by its number. Of those that are counted, every seventh panics when it is dropped.
+struct Explosive(usize, Option<Counted>);
+
+impl Drop for Explosive {
+    fn drop(&mut self) {
+        if self.1.as_ref().is_some_and(|counted| counted.number % 7 == 3)
+            && !std::thread::panicking()
+        {
+            // Without a message, since there are many.
+            resume_unwind(Box::new(()));
         }
     }
-    let tally = Tally::new(200);
-    let mut map = HashMap::<u8, Explosive>::new(1).unwrap().handle().unwrap();
-    let panicked = (0..200)
-        .filter(|&number| {
-            panics(|| {
-                (assert!(map.insert(0, Explosive(tally.value(number))).is_ok()), map.remove(&0))
-            })
-        })
-        .count();
-    drop(map);
-    assert_eq!(panicked, 1);
-    tally.assert_each_dropped_once();
+}
+
+impl Ord for Explosive {
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        self.0.cmp(&other.0)
+    }
+}
+
+impl PartialOrd for Explosive {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(Ord::cmp(self, other))
+    }
+}
+
+impl PartialEq for Explosive {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
+
+impl Eq for Explosive {}
+
+/// These containers drop an old value within some later call. Each thread has keys of its own, so it
+/// knows that one which is there must not have been dropped, whatever panicked meanwhile.
+macro_rules! survives_drops_that_panic {
+    ($($test:ident: |$settings:ident| $container:expr, |$handle:ident, $key:ident, $value:ident| $add:expr, $has:expr, $remove:expr;)*) => {$(
+        #[test]
+        fn $test() {
+            each_setting(|mut $settings| for quantum in [0, 1] {
+                $settings.reclaim_quantum = quantum;
+                let (tally, container) = (Tally::new(THREADS * VALUES), $container.unwrap());
+                let (shared, last) = (tally.clone(), container.clone());
+                let panicked = on_threads(THREADS, move |thread| {
+                    let mut $handle = container.handle().unwrap();
+                    let round = |&number: &usize| {
+                        let $key = number % VALUES * THREADS + thread;
+                        let $value = Explosive($key, Some(shared.value(number)));
+                        let mut panicked = panics(|| $add);
+                        // With quanta, the panic may come before the call has taken effect.
+                        let dropped = shared.is_dropped(number);
+                        assert!(!dropped || quantum > 0, "value {number} is dropped too soon");
+                        loop {
+                            match catch_unwind(AssertUnwindSafe(|| $has)) {
+                                Ok(false) => break,
+                                Ok(true) => assert!(!dropped, "value {number} is there, but dropped"),
+                                Err(_) => {}
+                            }
+                            panicked |= panics(|| $remove);
+                        }
+                        panicked
+                    };
+                    (thread * VALUES..(thread + 1) * VALUES).filter(round).count()
+                });
+                assert!(panicked.iter().sum::<usize>() > 0);
+                // Calls that retire nothing that could panic, so that the last drop leaks nothing.
+                for mut $handle in std::iter::from_fn(|| last.handle().ok()).collect::<Vec<_>>() {
+                    for $key in 0..400 {
+                        let $value = Explosive($key, None);
+                        let _ = (panics(|| $add), panics(|| $remove));
+                    }
+                }
+                drop(last);
+                tally.assert_each_dropped_once();
+            });
+        }
+    )*};
+}
+
+survives_drops_that_panic! {
+    hash_map_and_drops_that_panic: |settings| HashMap::<usize, Explosive>::with_settings(RandomState::new(), THREADS, settings), |map, key, value| map.insert(key, value), map.access(&key).is_some(), map.remove(&key);
+    sorted_list_and_drops_that_panic: |settings| SortedList::<Explosive>::with_settings(THREADS, settings), |list, key, value| list.insert(value), list.contains(&Explosive(key, None)), list.remove(&Explosive(key, None));
 }
 
 #[test]

@@ -94,9 +94,7 @@ fn check<S: Subject>(session: &SharedSession<S>, bound: Option<usize>, most_bran
     (builder.checkpoint_interval, builder.location, builder.log) = (usize::MAX, false, false);
     let program = Arc::clone(&session.borrow().program);
     builder.check(move || {
-        let program = Arc::clone(&program);
-        // loom's main thread has a stack too small for a subject.
-        threads::spawn_in_loom(move || {
+        threads::on_a_kept_stack(|| {
             if let Err(leave) =
                 BEGIN_NEXT.with_borrow_mut(|begin| begin.as_mut().map_or(Ok(()), |begin| begin()))
             {

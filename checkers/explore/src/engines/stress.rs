@@ -249,6 +249,7 @@ pub(crate) fn run<S: Subject>(trial: &Trial<S>, rounds: u64, seed: u64) -> Resul
 }
 
 /// Runs `calls` random calls on each of `threads` real threads, and returns their history.
+/// A structure that they can only empty is filled first.
 pub fn record<S: Subject>(
     subject: Arc<S>,
     threads: usize,

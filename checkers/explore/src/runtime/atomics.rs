@@ -7,8 +7,10 @@ use linpoint_history::Phase;
 use super::events::{Accessed, Happening};
 use super::probe::Course;
 use super::threads::{Certainty, Status, take_turn, wait};
-use super::{Execution, FIRST_OBJECT, ObjectId, Source, try_with, unwind_if, weak, with};
+use super::{Execution, FIRST_OBJECT, ObjectId, Site, Source, try_with, unwind_if, weak, with};
 use crate::Fault;
+
+pub(super) const UNWATCHED_ACCESSES: usize = 256;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Access<'a> {
@@ -50,6 +52,20 @@ pub(crate) fn perform(word: ObjectId, address: usize, access: Access<'_>, source
 }
 
 impl Execution {
+    /// Makes an access of the set-up or the final calls at once, if nothing needs to see it.
+    /// Those are most of an execution's accesses, and they are no steps.
+    #[inline]
+    pub fn access_alone(&mut self, id: ObjectId, access: Access<'_>) -> Option<u64> {
+        if self.phase == Phase::Concurrent || self.threads.len() > self.callers || self.stopping {
+            return None;
+        }
+        self.unwatched_accesses = self.unwatched_accesses.checked_sub(1)?;
+        let word = Some(self.memory.word_mut(id)).filter(|word| !word.dropped)?;
+        let found = word.value;
+        word.value = access.effect(found).0.unwrap_or(found);
+        Some(found)
+    }
+
     #[inline]
     fn apply(
         &mut self,
@@ -73,7 +89,10 @@ impl Execution {
             self.threads[me].probe.renew();
         }
         let dropped = word.dropped;
-        self.touch(id, changed.is_some());
+        if let Some(step) = self.current_step() {
+            step.site = Site::new(source, changed.is_some());
+            step.touch(id, changed.is_some());
+        }
         if id >= FIRST_OBJECT {
             self.instrumented |= self.phase == Phase::Concurrent;
             let expected = if let Access::Cas { old, .. } = access { old } else { 0 };

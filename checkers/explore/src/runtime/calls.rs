@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::{Acquire, Release};
 
 use linpoint_history::Phase;
 
-use super::atomics::{Access, perform};
+use super::atomics::{Access, UNWATCHED_ACCESSES, perform};
 use super::threads::{Status, take_turn};
 use super::{Execution, ObjectId, with};
 use crate::MAX_THREADS;
@@ -53,6 +53,7 @@ pub(crate) fn begin() {
         thread.in_call = true;
         thread.reads.clear();
         thread.probe.renew();
+        execution.unwatched_accesses = UNWATCHED_ACCESSES;
         (execution.running, execution.callers, execution.phase, execution.is_weak())
     });
     if phase != Phase::Concurrent {

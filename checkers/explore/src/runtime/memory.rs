@@ -174,17 +174,13 @@ impl Execution {
     }
 
     #[inline]
-    pub fn bind_word(&mut self, binding: &Binding, value: u64, origin: Origin) -> ObjectId {
-        self.bind(binding, || Object::word(value, origin))
+    pub fn bind_word(&mut self, binding: &Binding, value: u64, origin: &Origin) -> ObjectId {
+        self.bind(binding, || Object::word(value, *origin))
     }
 
     /// A binding for a word that is being made now.
     pub fn new_word(&mut self, value: u64, origin: Origin) -> Binding {
         self.new_object(Object::word(value, origin))
-    }
-
-    pub fn new_value(&mut self, value: u64) -> Binding {
-        self.new_object(Object::Value { value, dropped: false })
     }
 
     fn new_object(&mut self, object: Object) -> Binding {
@@ -196,13 +192,16 @@ impl Execution {
     /// Ends a word, and gives its last value.
     pub fn drop_word(&mut self, binding: &Binding) -> Option<u64> {
         let id = self.bound(binding)?;
-        self.memory.by_address.remove(&binding.address());
+        if !self.memory.by_address.is_empty() {
+            self.memory.by_address.remove(&binding.address());
+        }
         self.touch(id, true);
         let word = self.memory.word_mut(id);
         word.dropped = true;
         Some(word.value)
     }
 
+    #[inline]
     fn block(&mut self, address: usize, writes: bool) -> Option<(ObjectId, &mut BlockState)> {
         let id = *self.memory.blocks.get(&address)?;
         self.touch(id, writes);
@@ -231,12 +230,18 @@ impl Execution {
 }
 
 /// Runs a check on an object, has loom look for a race on it, and unwinds after a fault.
-/// Says whether the execution knows the object.
-fn check(writes: bool, check: impl FnOnce(&mut Execution) -> Option<ObjectId>) -> bool {
-    let Some(Some(id)) = try_with(check) else { return false };
-    weak::plain_access(id, writes);
-    unwind_if(super::with(|execution| execution.stopping));
-    true
+#[inline]
+fn check(writes: bool, check: impl FnOnce(&mut Execution) -> Option<ObjectId>) {
+    let checked =
+        try_with(|execution| Some((check(execution)?, execution.is_weak(), execution.stopping)));
+    match checked.flatten() {
+        Some((id, true, _)) => {
+            weak::plain_access(id, writes);
+            unwind_if(super::with(|execution| execution.stopping));
+        }
+        Some((_, false, stopping)) => unwind_if(stopping),
+        None => {}
+    }
 }
 
 pub(crate) fn allocated(address: usize, size: usize, kind: &'static str, source: Source) {
@@ -325,9 +330,18 @@ pub(crate) fn cell_accessed(binding: &Binding, origin: Origin, writes: bool, sou
     });
 }
 
+/// Making a value is a write, so loom sees one that is handed over without synchronisation.
+pub(crate) fn value_made(value: u64) -> Binding {
+    let made = try_with(|execution| {
+        let id = execution.memory.next_id();
+        (id, execution.new_object(Object::Value { value, dropped: false }))
+    });
+    made.inspect(|&(id, _)| weak::plain_access(id, true)).unwrap_or_default().1
+}
+
 /// Checks that a value is alive, and ends it if `drops`. It never unwinds, since drops call it.
 pub(crate) fn value_used(binding: &Binding, drops: bool) {
-    try_with(|execution| {
+    let used = try_with(|execution| {
         let id = execution.bound(binding)?;
         execution.touch(id, drops);
         let Object::Value { dropped, .. } = &mut execution.memory.objects[id as usize] else {
@@ -335,8 +349,10 @@ pub(crate) fn value_used(binding: &Binding, drops: bool) {
         };
         let was_dropped = *dropped;
         *dropped |= drops;
-        was_dropped.then(|| {
-            execution.fail(if drops { Fault::DroppedTwice(id) } else { Fault::UseAfterFree(id) })
-        })
+        if was_dropped {
+            execution.fail(if drops { Fault::DroppedTwice(id) } else { Fault::UseAfterFree(id) });
+        }
+        Some(id)
     });
+    used.flatten().into_iter().for_each(|id| weak::plain_access(id, drops));
 }

@@ -93,6 +93,17 @@ impl FromIterator<usize> for Threads {
     }
 }
 
+/// Where in the code an access is, and whether it changed its word. It is the same in every build.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Site(u32);
+
+impl Site {
+    #[inline]
+    fn new(source: Source, changes: bool) -> Self {
+        Self(source.line() << 9 ^ source.column() << 1 | u32::from(changes))
+    }
+}
+
 /// A step of the concurrent calls.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Step {
@@ -101,6 +112,17 @@ pub(crate) struct Step {
     /// The number of the next object when the step began.
     pub first_new_object: ObjectId,
     pub staleness: usize,
+    pub site: Site,
+}
+
+impl Step {
+    #[inline]
+    fn touch(&mut self, object: ObjectId, writes: bool) {
+        match self.touches.iter_mut().find(|touch| touch.object == object) {
+            Some(touch) => touch.writes |= writes,
+            None => self.touches.push(Touch { object, writes }),
+        }
+    }
 }
 
 pub(crate) enum Mode {
@@ -127,6 +149,8 @@ pub(crate) struct Execution {
     /// The number of the last atomic access, by which reads and changes are dated.
     accesses: usize,
     memory_reads: usize,
+    /// How many more accesses a thread that is alone may make before it is watched for a loop.
+    unwatched_accesses: usize,
     clock: u64,
     pub memory: Memory,
     events: Vec<Event>,
@@ -184,6 +208,7 @@ impl Execution {
             step_limit,
             accesses: 0,
             memory_reads: 0,
+            unwatched_accesses: 0,
             clock: 0,
             memory: Memory::new(reuses_addresses),
             events: Vec::new(),
@@ -205,7 +230,7 @@ impl Execution {
         self.threads.resize_with(self.callers, Thread::default);
         self.threads.iter_mut().for_each(Thread::reset);
         self.threads[0].status = threads::Status::Ready;
-        self.memory_reads = 0;
+        (self.memory_reads, self.unwatched_accesses) = (0, atomics::UNWATCHED_ACCESSES);
         self.steps.clear();
         self.events.clear();
         self.memory.reset();
@@ -239,10 +264,8 @@ impl Execution {
 
     #[inline]
     fn touch(&mut self, object: ObjectId, writes: bool) {
-        let Some(step) = self.current_step() else { return };
-        match step.touches.iter_mut().find(|touch| touch.object == object) {
-            Some(touch) => touch.writes |= writes,
-            None => step.touches.push(Touch { object, writes }),
+        if let Some(step) = self.current_step() {
+            step.touch(object, writes);
         }
     }
 

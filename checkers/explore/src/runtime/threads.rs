@@ -1,7 +1,9 @@
 //! Whose turn it is: starting, switching, waiting and finishing.
 
+use std::cell::RefCell;
 use std::time::Duration;
 
+use corosensei::stack::DefaultStack;
 use linpoint_history::Phase;
 
 use super::calls::Started;
@@ -317,18 +319,22 @@ pub(crate) fn spawn(thread: usize, body: impl FnOnce() + Send + 'static) {
     });
     let body = move || run(thread, body);
     if weak {
-        spawn_in_loom(body);
+        loom::thread::spawn(|| on_a_kept_stack(body));
     } else {
         shuttle::thread::spawn(body);
     }
 }
 
-pub(crate) fn spawn_in_loom(body: impl FnOnce() + Send + 'static) {
-    // loom counts a stack in words.
-    loom::thread::Builder::new()
-        .stack_size(STACK_BYTES / size_of::<usize>())
-        .spawn(body)
-        .expect("loom always spawns");
+/// loom's own stacks are too small for a subject, and it maps them afresh for each execution.
+pub(crate) fn on_a_kept_stack(body: impl FnOnce()) {
+    thread_local! {
+        static STACKS: RefCell<Vec<DefaultStack>> = const { RefCell::new(Vec::new()) };
+    }
+    let mut stack = STACKS
+        .with_borrow_mut(Vec::pop)
+        .unwrap_or_else(|| DefaultStack::new(STACK_BYTES).expect("there is memory for a stack"));
+    corosensei::on_stack(&mut stack, body);
+    STACKS.with_borrow_mut(|stacks| stacks.push(stack));
 }
 
 /// The whole life of thread number `thread`.

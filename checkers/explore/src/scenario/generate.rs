@@ -18,6 +18,34 @@ const PAIR_KEYS: u64 = 2;
 const SEVERAL: u64 = 3;
 const LONG_RUN_KEYS: u64 = 8;
 
+/// The calls of the long thread in [`marathons`].
+const MARATHON_CALLS: usize = 8;
+
+/// How many of the longer scenarios a subject gets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Breadth {
+    /// Of [`overtakings`].
+    pub overtakings: usize,
+    /// Of [`marathons`] against one call, and against two.
+    pub marathons: [usize; 2],
+    /// Of [`triples`].
+    pub triples: usize,
+    /// Of [`random`] on three threads.
+    pub random: usize,
+    /// The most calls on each thread of those.
+    pub most_calls: usize,
+}
+
+impl Breadth {
+    /// For every change.
+    pub const QUICK: Self =
+        Self { overtakings: 36, marathons: [12, 1], triples: 2, random: 6, most_calls: 1 };
+    /// For nightly runs.
+    pub const FULL: Self =
+        Self { overtakings: 120, marathons: [48, 4], triples: 24, random: 12, most_calls: 2 };
+}
+
 struct Start<M: Model> {
     name: &'static str,
     setup: Vec<M::Op>,
@@ -164,6 +192,66 @@ pub fn overtakings<S: Subject<Model: Workload>>(
         .collect()
 }
 
+/// One call on each of `stalled` threads, against a last thread that makes many. The structure can
+/// then grow, wrap around and be reclaimed behind the back of a call. At most `most`, drawn by `seed`.
+pub fn marathons<S: Subject<Model: Workload>>(
+    subject: &S,
+    stalled: usize,
+    most: usize,
+    seed: u64,
+) -> Vec<Scenario<OpOf<S>>> {
+    let (generator, mut rng) = (Generator(subject), Rng::with_seed(seed));
+    let starts = generator.starts();
+    let mut firsts: Vec<_> = (starts.iter())
+        .flat_map(|start| {
+            generator.calls(&start.state, 0, 0, PAIR_KEYS).into_iter().map(move |op| (start, op))
+        })
+        .collect();
+    rng.shuffle(&mut firsts);
+    let draw = |((start, first), number): (&(&Start<S::Model>, OpOf<S>), usize)| {
+        let mut threads = vec![vec![first.clone()]];
+        for thread in 1..=stalled {
+            let mut state = start.state.clone();
+            let calls =
+                (0..if thread < stalled { 1 } else { MARATHON_CALLS }).filter_map(|place| {
+                    pick(&mut rng, generator.calls(&state, thread, place, SEVERAL))
+                        .inspect(|op| _ = state.apply(op))
+                });
+            threads.push(calls.collect());
+        }
+        let scenario = generator.scenario(start, threads);
+        Scenario { name: format!("marathon {number}, {}", scenario.name), ..scenario }
+    };
+    firsts.iter().cycle().zip(1..=most).map(draw).collect()
+}
+
+/// Every three operations that can change the state, one on each thread, from each start.
+/// At most `most`, drawn by `seed`.
+pub fn triples<S: Subject<Model: Workload>>(
+    subject: &S,
+    most: usize,
+    seed: u64,
+) -> Vec<Scenario<OpOf<S>>> {
+    let generator = Generator(subject);
+    let (starts, mut all) = (generator.starts(), Vec::new());
+    for start in &starts {
+        let [firsts, seconds, thirds] = [0, 1, 2].map(|thread| {
+            let mut calls = generator.calls(&start.state, thread, 0, PAIR_KEYS);
+            calls.retain(|op| !S::Model::is_read_only(op, None));
+            calls
+        });
+        for (first_kind, first) in firsts.iter().enumerate() {
+            for (second_kind, second) in seconds.iter().enumerate().skip(first_kind) {
+                let calls = |third| [first, second, third].map(|op: &OpOf<S>| vec![op.clone()]);
+                all.extend(thirds.iter().skip(second_kind).map(|third| (start, calls(third))));
+            }
+        }
+    }
+    Rng::with_seed(seed).shuffle(&mut all);
+    let sample = all.into_iter().take(most);
+    sample.map(|(start, threads)| generator.scenario(start, threads.into())).collect()
+}
+
 /// Each call from each start, against each two kinds of call and each interference, on 2 and 3
 /// threads. At most `most`: the likeliest to starve, and then a fixed sample.
 pub(crate) fn sieges<S: Subject<Model: Workload>>(
@@ -267,6 +355,18 @@ pub fn sequence<S: Subject<Model: Workload>>(subject: &S, picks: &[u8]) -> Scena
     ))
 }
 
+/// For a subject whose threads cannot add anything, additions that last for most of so many calls.
+fn stock<S: Subject<Model: Workload>>(subject: &S, calls: usize) -> Vec<OpOf<S>> {
+    let (empty, caller) = (subject.model(), |fresh| Caller { thread: 0, fresh, keys: SEVERAL });
+    if empty.additions(caller(1)).iter().any(|op| subject.accepts(op)) {
+        return Vec::new();
+    }
+    let kinds = Generator(subject).calls(&empty, 0, 0, SEVERAL).len().max(1);
+    let addition =
+        |fresh| empty.additions(caller(fresh)).into_iter().find(|op| subject.accepts_alone(op));
+    (1..).map_while(addition).take(calls / kinds * 9 / 10).collect()
+}
+
 /// Many random calls on each thread, with a fresh value in each.
 pub(crate) fn long_run<S: Subject<Model: Workload>>(
     subject: &S,
@@ -276,7 +376,10 @@ pub(crate) fn long_run<S: Subject<Model: Workload>>(
 ) -> Result<Scenario<OpOf<S>>, Error> {
     let (mut rng, mut state) = (Rng::with_seed(seed), subject.model());
     let mut scenario = Scenario::new("long run", vec![Vec::new(); threads]);
-    for (fresh, thread) in (1..).zip((0..calls).flat_map(|_| 0..threads)) {
+    scenario.setup = stock(subject, threads * calls);
+    scenario.setup.iter().for_each(|op| _ = state.apply(op));
+    let first_fresh = 1 + scenario.setup.len() as u64;
+    for (fresh, thread) in (first_fresh..).zip((0..calls).flat_map(|_| 0..threads)) {
         let mut choices = state.calls(Caller { thread, fresh, keys: LONG_RUN_KEYS });
         choices.retain(|op| subject.accepts(op));
         let op = pick(&mut rng, choices).ok_or(Error::NoCalls)?;

@@ -5,6 +5,7 @@ pub(crate) mod bounded;
 pub(crate) mod dpor;
 pub(crate) mod pct;
 pub(crate) mod scripted;
+pub(crate) mod stalls;
 
 use crate::Fault;
 use crate::runtime::{Execution, ObjectId, Step, Threads, Touch};

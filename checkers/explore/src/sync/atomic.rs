@@ -31,8 +31,6 @@ impl Checked {
     #[inline]
     #[track_caller]
     fn access(&self, first_value: u64, access: Access<'_>) -> Option<u64> {
-        let word =
-            try_with(|execution| execution.bind_word(&self.binding, first_value, self.origin))?;
         // `std` panics on these, so a pass under an engine must not hide them.
         match access {
             Access::Load(order) | Access::Cas { failure: order, .. } => {
@@ -47,7 +45,12 @@ impl Checked {
             ),
             Access::Update(..) => {}
         }
-        Some(atomics::perform(word, ptr::from_ref(self).addr(), access, Location::caller()))
+        let (word, found) = try_with(|execution| {
+            let word = execution.bind_word(&self.binding, first_value, &self.origin);
+            (word, execution.access_alone(word, access))
+        })?;
+        let source = Location::caller();
+        found.or_else(|| Some(atomics::perform(word, ptr::from_ref(self).addr(), access, source)))
     }
 
     /// Takes the value out of the execution, if it is in one.

@@ -1,6 +1,7 @@
-use crate::runtime::{self, memory};
+use crate::runtime::memory;
 
 /// A value to put in a container, which the engines check is dropped exactly once.
+/// Under loom it must also reach another thread through some synchronisation.
 ///
 /// It owns no memory, so a container that mishandles it does no harm.
 #[derive(Debug)]
@@ -12,10 +13,7 @@ pub struct Tracked {
 impl Tracked {
     /// A new value.
     pub fn new(value: u64) -> Self {
-        Self {
-            value,
-            binding: runtime::try_with(|execution| execution.new_value(value)).unwrap_or_default(),
-        }
+        Self { value, binding: memory::value_made(value) }
     }
 
     /// The number in it. Using one that was dropped is a violation.

@@ -26,10 +26,11 @@ pub(super) struct Args {
     /// Nanoseconds of work between two operations: N, or exponential:N
     #[arg(long, value_name = "TIME", default_value = "0", value_parser = parse_think)]
     think: Think,
-    /// Pauses after a failed attempt: none, adaptive, constant:N, linear:N or exponential:N
+    /// Pauses after a failed attempt: none, adaptive, constant:N, linear:N or exponential:N.
+    /// Or after every operation: spaced:N, or steered:N for N failures in a hundred operations
     #[arg(long, value_name = "KIND", default_value = "none", value_parser = parse_backoff)]
     backoff: Backoff,
-    /// Free at most so many blocks in one operation, and do so in place of backing off
+    /// Free memory about so many blocks at a time, after operations and in place of backing off
     #[arg(long, value_name = "N", default_value_t = 0)]
     reclaim_quantum: usize,
     /// Sample the hardware counters this often
@@ -58,10 +59,15 @@ fn parse_backoff(text: &str) -> Result<Backoff, &'static str> {
     match (kind, pauses) {
         ("none", None) => Ok(Backoff::None),
         ("adaptive", None) => Ok(Backoff::Adaptive),
+        ("steered", Some(Ok(rate))) => Ok(Backoff::Steered(rate)),
+        (_, Some(Ok(pauses))) if pauses > Backoff::LONGEST => Err("a wait has at most 1024 pauses"),
+        ("spaced", Some(Ok(pauses))) => Ok(Backoff::Spaced(pauses)),
         ("constant", Some(Ok(pauses))) => Ok(Backoff::Constant(pauses)),
         ("linear", Some(Ok(pauses))) => Ok(Backoff::Linear(pauses)),
         ("exponential", Some(Ok(pauses))) => Ok(Backoff::Exponential(pauses)),
-        _ => Err("expected none, adaptive, constant:N, linear:N or exponential:N"),
+        _ => Err(
+            "expected none, adaptive, constant:N, linear:N, exponential:N, spaced:N or steered:N",
+        ),
     }
 }
 
@@ -119,12 +125,18 @@ pub(super) fn run(args: &Args, output: &mut Output) -> Result<Status, Error> {
     ];
     for bench in plan {
         bar.set_message(bench.subject.clone());
+        if bench.has_idle_settings() {
+            output.warn(format_args!("{} has no use for this back-off or quantum", bench.subject));
+        }
         let run = bench.run()?;
         let is_same = |old: &&Measurement| {
             (&old.subject, &old.workload, old.threads) == (&run.subject, &run.workload, run.threads)
         };
-        let ratio =
-            baseline.iter().flatten().rfind(is_same).map(|old| run.throughput / old.throughput);
+        let old = baseline.iter().flatten().rfind(is_same);
+        if let Some(old) = old.filter(|old| old.conditions != run.conditions) {
+            output.warn(format_args!("the baseline of {} had {}", run.subject, old.conditions));
+        }
+        let ratio = old.map(|old| run.useful_throughput() / old.useful_throughput());
         let mut row = serde_json::json!(run);
         row["baseline_ratio"] = ratio.into();
         output.row(&row);
@@ -132,7 +144,7 @@ pub(super) fn run(args: &Args, output: &mut Output) -> Result<Status, Error> {
             run.subject.clone(),
             run.workload.clone(),
             run.threads.to_string(),
-            format!("{:.2}", run.throughput / 1e6),
+            format!("{:.2}", run.useful_throughput() / 1e6),
         ];
         cells.extend(
             [run.succeeded, run.failed]
@@ -172,7 +184,7 @@ fn detail_lines(run: &Measurement) -> Vec<String> {
     let lines = [
         heading,
         format!("  shares: {}", shares.join(", ")),
-        format!("  metrics: {}", listed(&run.metrics)),
+        format!("  metrics: {}, limit_value={:.4}", listed(&run.metrics), run.limit_value),
     ];
     lines
         .into_iter()

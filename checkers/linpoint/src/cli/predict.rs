@@ -1,10 +1,12 @@
 use std::time::Duration;
 
-use linpoint_measure::predict::{Estimate, RetryLoop, measure_latencies};
+use linpoint_measure::predict::{Estimate, Latencies, Peak, RetryLoop, measure_latencies};
 use linpoint_report::plain_table;
 use serde_json::json;
 
 use super::{Error, Output, Status};
+
+const MOST_SIMULATED: usize = 256;
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -46,12 +48,22 @@ pub(super) fn run(args: &Args, output: &mut Output) -> Result<Status, Error> {
     for pw in [args.pw].into_iter().chain(args.sweep_to) {
         with((1.0, 1.0), pw)?;
     }
-    let (cc, rc) = match args.cc.zip(args.rc) {
-        Some(given) => given,
-        None => measure_latencies().map(|found| (found.cc, found.rc)).inspect(|(cc, rc)| {
-            output.text(format_args!("Measured: cc = {cc:.1} ns, rc = {rc:.1} ns."))
-        })?,
+    if args.simulate && args.threads > MOST_SIMULATED {
+        return Err(Error::Usage(format!("--simulate takes at most {MOST_SIMULATED} threads")));
+    }
+    let (cc, rc, pause) = match args.cc.zip(args.rc) {
+        Some((cc, rc)) => (cc, rc, None),
+        None => {
+            let Latencies { cc, rc, pause, .. } = measure_latencies()?;
+            output.text(format_args!(
+                "Measured: cc = {cc:.1} ns, rc = {rc:.1} ns, a pause = {pause:.1} ns."
+            ));
+            (cc, rc, Some(pause))
+        }
     };
+    let peak = with((cc, rc), args.pw)?.peak();
+    // The simulation's cost for each success grows with the square of the threads.
+    let successes = (200_000_000 / (args.threads as u64).pow(2)).min(50_000);
     let points = if args.sweep_to.is_some() { args.points } else { 1 };
     let (bar, mut table) = (output.start(points.into()), Vec::new());
     for point in 0..points {
@@ -61,7 +73,7 @@ pub(super) fn run(args: &Args, output: &mut Output) -> Result<Status, Error> {
         let retry_loop = with((cc, rc), pw)?;
         let mut estimates: Vec<(&str, Estimate)> =
             vec![("average", retry_loop.average()), ("markov", retry_loop.markov())];
-        estimates.extend(args.simulate.then(|| ("simulated", retry_loop.simulate(50_000, 0))));
+        estimates.extend(args.simulate.then(|| ("simulated", retry_loop.simulate(successes, 0))));
         estimates.extend(
             args.run
                 .then(|| retry_loop.run(Duration::from_millis(300)))
@@ -69,6 +81,8 @@ pub(super) fn run(args: &Args, output: &mut Output) -> Result<Status, Error> {
                 .map(|real| ("real", real)),
         );
         let mut row = json!({ "threads": args.threads, "cc": cc, "rc": rc, "cw": args.cw, "pw": pw, "upper_bound": retry_loop.upper_bound() });
+        (row["peak_pw"], row["peak_failures"]) = (peak.pw.into(), peak.estimate.failures.into());
+        row["backoff"] = (peak.pw - pw).max(0.0).into();
         let (mut headings, mut cells) = (
             vec!["pw".to_owned(), "upper bound".to_owned()],
             vec![figure(pw), figure(retry_loop.upper_bound())],
@@ -87,7 +101,24 @@ pub(super) fn run(args: &Args, output: &mut Output) -> Result<Status, Error> {
     output.text(
         "\nOperations in one unit of time, and in brackets the failed retries for each success.",
     );
+    output.text(output.style.paragraph(&advice(&peak, pause)));
     Ok(Status::DONE)
+}
+
+fn advice(peak: &Peak, pause: Option<f64>) -> String {
+    let Estimate { throughput, failures, .. } = peak.estimate;
+    let (pw, throughput) = (figure(peak.pw), figure(throughput));
+    let top = format!("The Markov model peaks at pw = {pw}, with {throughput} ({failures:.2}).");
+    if peak.backoff == 0.0 {
+        return format!("{top} The loop is beyond that, so no back-off helps.");
+    }
+    let spaced = pause.map(|pause| format!("spaced:{:.0} or ", peak.backoff / pause));
+    format!(
+        "{top} To get there, wait {} after each operation: --backoff {}steered:{:.0} in `bench`.",
+        figure(peak.backoff),
+        spaced.unwrap_or_default(),
+        100.0 * failures
+    )
 }
 
 /// Four significant digits.

@@ -28,14 +28,15 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, output: &mut Output) -> Result<Status, Error> {
     let (entry, threads) = (subject(&args.subject)?, usize::from(args.threads));
-    let operations = args.ops.saturating_mul(threads);
-    if operations > MOST_CALLS {
+    if args.ops.saturating_mul(threads) > MOST_CALLS {
         return Err(Error::Usage(format!("--threads times --ops may be at most {MOST_CALLS}")));
     }
     output.start(1).set_message(format!("recording {}", entry.name));
     let file = entry
         .record(threads, args.ops, args.seed)
         .map_err(|error| Error::Run { subject: entry.name, error })?;
+    // One a line, after the header. A structure that the threads can only empty was filled first.
+    let operations = file.iter().filter(|&&byte| byte == b'\n').count() - 1;
     save_as(&args.out, &file).map_err(Error::writing(&args.out))?;
     output.row(&json!({ "subject": entry.name, "operations": operations, "saved": args.out.to_string_lossy() }));
     output.text(format_args!(

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use linpoint_explore::{Effort, Instance, Progress, Scenario, Settings, Subject, Workload};
+use linpoint_explore::{Instance, Progress, Scenario, Settings, Subject, Workload};
 use linpoint_history::{Consistency, Encoding};
 use linpoint_spec::Model;
 
@@ -18,7 +18,8 @@ pub use report::{Coverage, Problem};
 /// A structure of type `T`, to be checked against the model `M`.
 ///
 /// Scenarios are derived from the model: every pair of operations from three starts, one operation
-/// against two, and seeded random ones on three threads. The first failure is shrunk and saved.
+/// against two and against many, and seeded random ones on three threads.
+/// The first failure is shrunk and saved.
 ///
 /// A structure that uses the types of [`sync`](crate::sync) runs under shuttle, loom and real
 /// threads. All of its shared state must then be in those types, and nothing that it does may depend
@@ -27,9 +28,13 @@ pub use report::{Coverage, Problem};
 pub struct Test<M: Model, T> {
     structure: Structure<M, T>,
     scenarios: Vec<Scenario<M::Op>>,
+    options: Options,
+}
+
+struct Options {
     progress: Option<Progress>,
     exhaustive: bool,
-    effort: fn(u64) -> Effort,
+    thorough: bool,
     seed: u64,
     stress_time: Duration,
     folder: PathBuf,
@@ -104,12 +109,14 @@ impl<M: Workload + Encoding, T: Send + Sync + 'static> Test<M, T> {
                 consistency: Consistency::Linearizable,
             },
             scenarios: Vec::new(),
-            progress: None,
-            exhaustive: false,
-            effort: Effort::quick,
-            seed: 0,
-            stress_time: Duration::from_secs(10),
-            folder: PathBuf::from("linpoint-failures"),
+            options: Options {
+                progress: None,
+                exhaustive: false,
+                thorough: false,
+                seed: 0,
+                stress_time: Duration::from_secs(10),
+                folder: PathBuf::from("linpoint-failures"),
+            },
         }
     }
 
@@ -126,19 +133,23 @@ impl<M: Workload + Encoding, T: Send + Sync + 'static> Test<M, T> {
     }
 
     /// Also freezes and starves threads, to test this claim. A black box is then an error.
-    pub fn progress(self, claim: Progress) -> Self {
-        Self { progress: Some(claim), ..self }
+    pub fn progress(mut self, claim: Progress) -> Self {
+        self.options.progress = Some(claim);
+        self
     }
 
-    /// Insists that every pair of operations, and every added scenario, is searched to the end.
+    /// Insists that every pair of operations, and every added scenario, is searched to the end
+    /// by shuttle, and to at least one preemption by loom.
     /// A black box is then an error, and a scenario that is too large has no verdict.
-    pub fn exhaustive(self) -> Self {
-        Self { exhaustive: true, ..self }
+    pub fn exhaustive(mut self) -> Self {
+        self.options.exhaustive = true;
+        self
     }
 
     /// Searches about a hundred times as far, as the gate's full tier does.
-    pub fn thorough(self) -> Self {
-        Self { effort: Effort::full, ..self }
+    pub fn thorough(mut self) -> Self {
+        self.options.thorough = true;
+        self
     }
 
     /// Adds a scenario, which runs before the derived ones.
@@ -148,18 +159,21 @@ impl<M: Workload + Encoding, T: Send + Sync + 'static> Test<M, T> {
     }
 
     /// The seed of the random scenarios and schedules, in place of 0.
-    pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.options.seed = seed;
+        self
     }
 
     /// How long real threads work on a black box, in place of ten seconds. Each scenario runs at least once.
-    pub fn stress_for(self, stress_time: Duration) -> Self {
-        Self { stress_time, ..self }
+    pub fn stress_for(mut self, stress_time: Duration) -> Self {
+        self.options.stress_time = stress_time;
+        self
     }
 
     /// The folder for failures, in place of `linpoint-failures`.
-    pub fn save_in(self, folder: impl Into<PathBuf>) -> Self {
-        Self { folder: folder.into(), ..self }
+    pub fn save_in(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.options.folder = folder.into();
+        self
     }
 
     /// Runs the test, and panics with the report unless it passes.

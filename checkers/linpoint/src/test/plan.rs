@@ -1,17 +1,18 @@
 //! What a test runs, in which order.
 
 use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
+use linpoint_explore::generate::Breadth;
 use linpoint_explore::{
-    Adversaries, Effort, Error, Failure, Observation, Outcome, Progress, Scenario, Settings, Trial,
-    Workload, generate,
+    Adversaries, Effort, Error, Failure, Observation, Outcome, Scenario, Settings, Trial, Workload,
+    generate,
 };
 use linpoint_history::{Encoding, Engine, Replay, Source, save_in};
 
-use super::{Coverage, Problem, Structure, Test};
+use super::{Coverage, Options, Problem, Structure, Test};
 
 /// A race that real threads have shown once may take this many rounds to show again.
 const ROUNDS_TO_SHOW_AGAIN: u64 = 20_000;
@@ -21,40 +22,40 @@ pub(super) struct Run<M: Encoding, T> {
     structure: Arc<Structure<M, T>>,
     /// The added scenarios and the pairs.
     basics: Vec<Scenario<M::Op>>,
-    progress: Option<Progress>,
-    exhaustive: bool,
+    options: Options,
     effort: Effort,
-    stress_time: Duration,
-    folder: PathBuf,
+    breadth: Breadth,
     coverage: Coverage,
 }
 
 impl<M: Workload + Encoding, T: Send + Sync + 'static> Run<M, T> {
     pub fn of(test: Test<M, T>) -> Self {
-        let Test {
-            structure,
-            scenarios: mut basics,
-            progress,
-            exhaustive,
-            effort,
-            seed,
-            stress_time,
-            folder,
-        } = test;
+        let Test { structure, scenarios: mut basics, options } = test;
         basics.extend(generate::pairs(&structure));
         // `cargo test` names a thread after its test.
         let name = std::thread::current().name().unwrap_or("test").to_owned();
-        Self {
-            name,
-            structure: Arc::new(structure),
-            basics,
-            progress,
-            exhaustive,
-            effort: effort(seed),
-            stress_time,
-            folder,
-            coverage: Coverage::default(),
-        }
+        let (effort, breadth) = if options.thorough {
+            (Effort::full(options.seed), Breadth::FULL)
+        } else {
+            (Effort::quick(options.seed), Breadth::QUICK)
+        };
+        let (structure, coverage) = (Arc::new(structure), Coverage::default());
+        Self { name, structure, basics, options, effort, breadth, coverage }
+    }
+
+    /// The samples of longer scenarios. The last are only for shuttle, as in the gate.
+    fn longer(&self) -> [Vec<Trial<Structure<M, T>>>; 2] {
+        let (structure, breadth, seed) = (&*self.structure, self.breadth, self.options.seed);
+        let for_all = [
+            generate::overtakings(structure, breadth.overtakings),
+            generate::random(structure, breadth.random, 3, breadth.most_calls, seed),
+        ];
+        let for_shuttle = [
+            generate::triples(structure, breadth.triples, seed),
+            generate::marathons(structure, 1, breadth.marathons[0], seed),
+            generate::marathons(structure, 2, breadth.marathons[1], seed),
+        ];
+        [self.trials(for_all.concat()), self.trials(for_shuttle.concat())]
     }
 
     fn trials(
@@ -68,19 +69,13 @@ impl<M: Workload + Encoding, T: Send + Sync + 'static> Run<M, T> {
     }
 
     pub fn everything(mut self) -> Result<Coverage, Problem> {
-        let (basics, seed) = (self.trials(self.basics.clone()), self.effort.seed);
+        let basics = self.trials(self.basics.clone());
         basics.first().ok_or(Error::NoCalls)?;
-        let longer = self.trials(
-            [
-                generate::overtakings(&*self.structure, 36),
-                generate::random(&*self.structure, 6, 3, 1, seed),
-            ]
-            .concat(),
-        );
         let mut deep = self.effort;
-        deep.shuttle.unbounded = if self.exhaustive { 10_000_000 } else { deep.shuttle.unbounded };
+        deep.shuttle.unbounded =
+            if self.options.exhaustive { 10_000_000 } else { deep.shuttle.unbounded };
         for trial in &basics {
-            if !self.search(trial, Engine::Shuttle, deep)? && self.exhaustive {
+            if !self.search(trial, Engine::Shuttle, deep)? && self.options.exhaustive {
                 return Err(Problem::Unknown(format!(
                     "the scenario \"{}\" could not be exhausted",
                     trial.scenario().name
@@ -90,21 +85,25 @@ impl<M: Workload + Encoding, T: Send + Sync + 'static> Run<M, T> {
         if self.coverage.searched == 0 {
             return self.black_box(basics);
         }
-        let all = || basics.iter().chain(&longer);
-        for (trial, engine) in longer
-            .iter()
-            .map(|trial| (trial, Engine::Shuttle))
-            .chain(all().map(|trial| (trial, Engine::Loom)))
-            .chain(all().map(|trial| (trial, Engine::Stress)))
-        {
-            let is_crowded = trial.scenario().threads.len() > 2;
-            self.search(
-                trial,
-                engine,
-                if is_crowded { self.effort.crowded() } else { self.effort },
-            )?;
+        let threads = |trial: &Trial<_>| trial.scenario().threads.len();
+        let [for_all, for_shuttle] = self.longer();
+        for trial in for_all.iter().chain(&for_shuttle) {
+            self.search(trial, Engine::Shuttle, self.effort.for_a_sample(threads(trial)))?;
         }
-        if let Some(claim) = self.progress {
+        for engine in [Engine::Loom, Engine::Stress] {
+            for trial in &basics {
+                let may_sample = threads(trial) > 2 && !self.options.exhaustive;
+                self.search(
+                    trial,
+                    engine,
+                    if may_sample { self.effort.crowded() } else { self.effort },
+                )?;
+            }
+            for trial in &for_all {
+                self.search(trial, engine, self.effort.for_a_sample(threads(trial)))?;
+            }
+        }
+        if let Some(claim) = self.options.progress {
             let mut observation = Observation::default();
             observation.attack(
                 &self.name,
@@ -127,7 +126,7 @@ impl<M: Workload + Encoding, T: Send + Sync + 'static> Run<M, T> {
     ) -> Result<bool, Problem> {
         let outcome = match trial.run(engine, &effort) {
             // Real threads run every scenario, so they cover one in which the engine sees nothing.
-            Err(Error::NotInstrumented(_)) if !self.exhaustive => return Ok(false),
+            Err(Error::NotInstrumented(_)) if !self.options.exhaustive => return Ok(false),
             outcome => outcome?,
         };
         self.coverage.add(engine, &outcome);
@@ -138,7 +137,7 @@ impl<M: Workload + Encoding, T: Send + Sync + 'static> Run<M, T> {
 
     /// A race needs luck, so the pairs take turns with new longer scenarios until the time is up.
     fn black_box(mut self, basics: Vec<Trial<Structure<M, T>>>) -> Result<Coverage, Problem> {
-        if self.progress.is_some() {
+        if self.options.progress.is_some() {
             return Err(Error::NotInstrumented(Engine::Shuttle).into());
         }
         let (start, mut effort) = (Instant::now(), self.effort);
@@ -151,7 +150,7 @@ impl<M: Workload + Encoding, T: Send + Sync + 'static> Run<M, T> {
             let longer =
                 self.trials([random(2, 6), random(if turn % 4 == 0 { 3 } else { 2 }, 3)].concat());
             for trial in basics.iter().chain(&longer) {
-                if turn > 0 && start.elapsed() >= self.stress_time {
+                if turn > 0 && start.elapsed() >= self.options.stress_time {
                     return Ok(self.coverage);
                 }
                 self.search(trial, Engine::Stress, effort)?;
@@ -166,7 +165,7 @@ impl<M: Workload + Encoding, T: Send + Sync + 'static> Run<M, T> {
         shrink: impl FnOnce(Failure) -> Failure,
     ) -> Result<(), Problem> {
         if let Some(failure) = outcome.failure.map(shrink) {
-            let saved = save_in(&self.folder, &self.name, "jsonl", &failure.file);
+            let saved = save_in(&self.options.folder, &self.name, "jsonl", &failure.file);
             return Err(Problem::Violated { failure: Box::new(failure), saved });
         }
         outcome.inconclusive.map_or(Ok(()), |why| Err(Problem::Unknown(why.to_string())))
@@ -183,7 +182,7 @@ impl<M: Workload + Encoding, T: Send + Sync + 'static> Run<M, T> {
         let trial = Trial::saved(Arc::clone(&self.structure), &replay)?;
         self.effort.rounds = 10 * ROUNDS_TO_SHOW_AGAIN;
         let outcome = match trial.replay(&replay, &self.effort) {
-            Err(Error::NotInstrumented(_)) if !self.exhaustive => {
+            Err(Error::NotInstrumented(_)) if !self.options.exhaustive => {
                 return self.search(&trial, Engine::Stress, self.effort).map(|_| self.coverage);
             }
             replayed => replayed?.outcome,

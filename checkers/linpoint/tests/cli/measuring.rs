@@ -36,6 +36,12 @@ fn bench_measures_plots_and_compares() {
     desk.run("bench stack --baseline plot.svg").refuses("not the output of `bench --json`");
     desk.run("bench stack --workload shifts").refuses("it has pairs, roles");
     desk.run("bench stack --threads 0").refuses("number of threads");
+    desk.run("bench stack --seconds 0").refuses("at least a millisecond");
+    desk.run("bench stack --backoff constant:5000").refuses("at most 1024");
+    let alone = desk.run("bench k-fifo-queue --threads 1 --seconds 0.02 --json").exits(0).rows();
+    assert_eq!(alone[0]["limit_value"], 0.0);
+    let idle = desk.run("bench hash-table --seconds 0.01 --backoff spaced:1 --baseline before");
+    assert!(idle.stderr.contains("no use for") && idle.stderr.contains("back-off None"));
     desk.run("bench stack-aba").refuses("has no workloads");
 }
 
@@ -56,6 +62,10 @@ fn predict_sweeps_and_refuses_impossible_times() {
             "{row}"
         );
     }
+    let crowded = desk.run("predict --threads 16 --cc 1 --rc 1 --cw 1 --pw 1 --json").rows();
+    let [peak, backoff] = ["peak_pw", "backoff"].map(|key| crowded[0][key].as_f64().unwrap());
+    assert!(backoff > 1.0 && backoff == peak - 1.0);
+    desk.run("predict --threads 300 --cc 1 --rc 1 --cw 1 --pw 1 --simulate").refuses("at most 256");
     for bad in ["0", "-1", "nan", "inf"] {
         desk.run(&format!("predict --threads 2 --cc {bad} --rc 1 --cw 1 --pw 1"))
             .refuses("cc must be a positive, finite number");

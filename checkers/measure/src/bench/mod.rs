@@ -15,7 +15,7 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 use hdrhistogram::Histogram;
-use linpoint_containers::{Metered, Metrics, Native, Platform, Settings};
+use linpoint_containers::{Backoff, Metered, Metrics, Native, Platform, Settings};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -23,8 +23,8 @@ use crate::work::{exponential, together, work};
 use counters::Counters;
 pub use counters::Counts;
 pub use plot::plot;
-use workload::Action;
 pub use workload::Workload;
+use workload::{Action, Backlog};
 
 /// What a thread does between two operations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,11 +66,15 @@ pub struct Measurement {
     pub workload: String,
     /// The number of threads.
     pub threads: usize,
+    /// The think time, back-off and quantum, in words.
+    #[serde(default)]
+    pub conditions: String,
     /// Operations a second, whether they succeeded or not.
     pub throughput: f64,
     /// Operations that found, added or removed something.
     pub succeeded: u64,
     /// Those that met an empty or full container, a missing or present key, or a changed word.
+    /// The hash table's insertion replaces a value, and so never fails.
     pub failed: u64,
     /// Each thread's part of all operations.
     pub shares: Vec<f64>,
@@ -78,10 +82,24 @@ pub struct Measurement {
     pub latency: BTreeMap<String, u64>,
     /// The software metrics of the dissertation's §6.1, and the `operations` that they are over.
     pub metrics: Counts,
+    /// The ninth of them: the mean of an operation's failed attempts.
+    #[serde(default)]
+    pub limit_value: f64,
     /// The hardware counters' totals at each sample. The last is for the whole first half.
     pub counters: Vec<Counts>,
     /// Why there are none, if there are none.
     pub counters_refused: Option<String>,
+}
+
+impl Measurement {
+    /// The throughput by which runs are compared. Where threads have roles, a removal that finds
+    /// nothing only waits, and so does not count.
+    pub fn useful_throughput(&self) -> f64 {
+        if self.workload != Workload::Roles.name() {
+            return self.throughput;
+        }
+        self.throughput * self.succeeded as f64 / (self.succeeded + self.failed) as f64
+    }
 }
 
 /// The workloads that a container has. The first is the usual one.
@@ -118,12 +136,22 @@ impl Bench {
             if self.workload == Workload::Roles { 2 } else { 1 },
             256,
         )?;
+        if self.time < Duration::from_millis(1) {
+            return Err(Error::TooShort);
+        }
         let known = workloads(&self.subject)?;
         known.contains(&self.workload).then_some(()).ok_or_else(|| Error::WrongWorkload {
             subject: self.subject.clone(),
             workload: self.workload.name(),
             known,
         })
+    }
+
+    /// Whether the settings ask for a back-off or for quanta that the container has no use for.
+    pub fn has_idle_settings(&self) -> bool {
+        let (backs_off, has_quanta) = subjects::options(&self.subject);
+        (self.settings.backoff != Backoff::None && !backs_off)
+            || (self.settings.reclaim_quantum > 0 && !has_quanta)
     }
 
     /// Makes the run.
@@ -150,12 +178,8 @@ impl Bench {
         })?;
         let (timed, _) = self.half::<Metered>(true, || std::thread::sleep(half))?;
         let latency: Histogram<u64> = timed.iter().map(|tally| tally.latency.clone()).sum();
-        let metrics = timed
-            .iter()
-            .fold(Metrics::default(), |sum, tally| sum + tally.metrics)
-            .counts()
-            .into_iter()
-            .chain([("operations", latency.len())]);
+        let total = timed.iter().fold(Metrics::default(), |sum, tally| sum + tally.metrics);
+        let metrics = total.counts().into_iter().chain([("operations", latency.len())]);
         let (succeeded, failed) = plain
             .iter()
             .fold((0, 0), |sums, tally| (sums.0 + tally.succeeded, sums.1 + tally.failed));
@@ -164,6 +188,11 @@ impl Bench {
             subject: self.subject.clone(),
             workload: self.workload.name().to_owned(),
             threads: self.threads,
+            conditions: format!(
+                "think {:?}, back-off {:?}, quantum {}",
+                self.think, self.settings.backoff, self.settings.reclaim_quantum
+            ),
+            limit_value: total.limit_value(),
             throughput: all / time.as_secs_f64(),
             succeeded,
             failed,
@@ -187,11 +216,11 @@ impl Bench {
     ) -> Result<(Vec<Tally>, Duration), Error> {
         let mut opened = subjects::open::<P>(&self.subject, self.threads, self.settings)?;
         (0..opened.filling).for_each(|number| _ = opened.workers[0](Action::Add, 2 * number));
+        let backlog = &Backlog::default();
         // The handles are dropped afterwards, so that freeing the container is not timed.
-        let workers =
-            opened.workers.iter_mut().enumerate().map(|(thread, act)| {
-                move |stop: &AtomicBool| self.work(thread, act, times_each, stop)
-            });
+        let workers = opened.workers.iter_mut().enumerate().map(|(thread, act)| {
+            move |stop: &AtomicBool| self.work(thread, act, times_each, backlog, stop)
+        });
         together(workers, meanwhile)
     }
 
@@ -200,6 +229,7 @@ impl Bench {
         thread: usize,
         act: &mut subjects::Worker,
         times_each: bool,
+        backlog: &Backlog,
         stop: &AtomicBool,
     ) -> Tally {
         let (mut rng, mut latency) =
@@ -209,11 +239,15 @@ impl Bench {
             let (action, number) =
                 (self.workload.action(thread, count, &mut rng), rng.u32(..1 << 24) as usize);
             let start = times_each.then(Instant::now);
-            succeeded += u64::from(act(action, number));
+            let succeeds = act(action, number);
+            succeeded += u64::from(succeeds);
             start.inspect(|start| {
                 latency.record(start.elapsed().as_nanos() as u64).expect("the histogram grows")
             });
             count += 1;
+            if self.workload == Workload::Roles && succeeds && succeeded % Backlog::BATCH == 0 {
+                backlog.count_a_batch(action, stop);
+            }
             match self.think {
                 Think::Constant(0) => {}
                 Think::Constant(time) => work(time.into()),

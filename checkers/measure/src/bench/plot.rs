@@ -14,7 +14,7 @@ fn draw(
     area: &DrawingArea<SVGBackend<'_>, plotters::coord::Shift>,
     all: &[Measurement],
 ) -> Result<(), DrawingAreaErrorKind<std::io::Error>> {
-    let point = |run: &Measurement| (run.threads, run.throughput / 1e6);
+    let point = |run: &Measurement| (run.threads, run.useful_throughput() / 1e6);
     let (threads, highest) = all
         .iter()
         .map(point)

@@ -30,6 +30,15 @@ const WORDS: usize = 64;
 const VECTOR_LEN: usize = 64;
 const MIXES: &[Workload] = &[ReadHeavy, InsertHeavy, Even];
 
+/// Whether a container backs off, and whether it frees in quanta.
+pub(super) fn options(name: &str) -> (bool, bool) {
+    match name {
+        "hash-table" | "two-lock-queue" | "helper-queue" | "sc-queue" => (false, false),
+        "counter" | "treiber-stack-epochs" | "treiber-stack-counted" => (true, false),
+        _ => (true, true),
+    }
+}
+
 pub(super) fn open<P: Platform>(
     name: &str,
     threads: usize,

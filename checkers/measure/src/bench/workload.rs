@@ -1,3 +1,5 @@
+use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering::Relaxed};
+
 use fastrand::Rng;
 
 /// Which operations the threads make.
@@ -92,6 +94,23 @@ impl Workload {
             // In turn, so that the length stays as it is.
             Self::Tail => [Read, Add, Read, Remove][count as usize % 4],
             Self::Shifts => [Read, ShiftUp, Read, ShiftDown][count as usize % 4],
+        }
+    }
+}
+
+/// How many batches of values the threads that add are ahead of those that remove.
+#[derive(Default)]
+pub(super) struct Backlog(AtomicIsize);
+
+impl Backlog {
+    pub const BATCH: u64 = 1 << 12;
+    const MOST: isize = 1 << 10;
+
+    /// A thread that adds waits here, or it could fill the memory.
+    pub fn count_a_batch(&self, action: Action, stop: &AtomicBool) {
+        self.0.fetch_add(if action == Action::Add { 1 } else { -1 }, Relaxed);
+        while action == Action::Add && self.0.load(Relaxed) > Self::MOST && !stop.load(Relaxed) {
+            std::thread::yield_now();
         }
     }
 }

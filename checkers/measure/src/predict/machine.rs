@@ -6,6 +6,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
+use linpoint_containers::{Native, Platform};
 
 use super::{Estimate, RetryLoop};
 use crate::Error;
@@ -23,6 +24,8 @@ pub struct Latencies {
     pub cc: f64,
     /// By a read.
     pub rc: f64,
+    /// Beside them, the time of one processor pause, which is the unit of back-off.
+    pub pause: f64,
 }
 
 /// Two threads take turns with a chain of lines. Each line names the next, so no access can begin
@@ -34,7 +37,18 @@ pub fn measure_latencies() -> Result<Latencies, Error> {
     let by_swap = |line: &AtomicUsize| {
         line.compare_exchange(usize::MAX, 0, SeqCst, SeqCst).unwrap_or_else(|next| next)
     };
-    Ok(Latencies { cc: time_to_follow(by_swap)?, rc: time_to_follow(|line| line.load(SeqCst))? })
+    let (cc, rc) = (time_to_follow(by_swap)?, time_to_follow(|line| line.load(SeqCst))?);
+    Ok(Latencies { cc, rc, pause: time_of_a_pause() })
+}
+
+fn time_of_a_pause() -> f64 {
+    const PAUSES: u32 = 10_000;
+    let time = |_| {
+        let start = Instant::now();
+        Native::pause(PAUSES);
+        start.elapsed().as_secs_f64() * 1e9 / f64::from(PAUSES)
+    };
+    (0..9).map(time).fold(f64::INFINITY, f64::min)
 }
 
 fn time_to_follow(access: fn(&AtomicUsize) -> usize) -> Result<f64, Error> {
@@ -74,20 +88,30 @@ fn time_to_follow(access: fn(&AtomicUsize) -> usize) -> Result<f64, Error> {
 
 impl RetryLoop {
     /// Runs the loop on real threads for `time`, with `cw` and `pw` as nanoseconds.
+    /// As in the models, each thread must have a core.
     pub fn run(&self, time: Duration) -> Result<Estimate, Error> {
+        Error::check_threads(
+            self.threads,
+            1,
+            thread::available_parallelism().map_or(1, usize::from),
+        )?;
+        for (name, work) in [("cw", self.cw), ("pw", self.pw)] {
+            if 100.0 * work > time.as_nanos() as f64 {
+                return Err(Error::TooLong(name));
+            }
+        }
         let word = &Line::default().0;
         let worker = |seed| {
             move |stop: &AtomicBool| {
                 // Drawn beforehand, since a logarithm takes as long as a short wait.
                 let mut rng = Rng::with_seed(seed);
-                let waits: Vec<_> =
-                    (0..4096).map(|_| exponential(&mut rng, self.pw).min(1e9)).collect();
+                let waits: Vec<_> = (0..4096).map(|_| exponential(&mut rng, self.pw)).collect();
                 let mut tries = 0u64;
                 for &wait in waits.iter().cycle().take_while(|_| !stop.load(Relaxed)) {
                     work(wait);
                     let _ = word.fetch_update(SeqCst, SeqCst, |old| {
                         tries += 1;
-                        work(self.cw.min(1e9));
+                        work(self.cw);
                         Some(old + 1)
                     });
                 }

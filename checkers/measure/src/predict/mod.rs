@@ -14,9 +14,11 @@
 mod average;
 mod machine;
 mod markov;
+mod peak;
 mod simulation;
 
 pub use machine::{Latencies, measure_latencies};
+pub use peak::Peak;
 
 use crate::Error;
 

@@ -24,6 +24,7 @@ pub(super) fn entries() -> Vec<Entry> {
             .reaching(paths::HELPING)
             .reaching(&[paths::RETRIES, paths::WRAPS])
             .with_scenarios(laps())
+            .with_long_scenarios(laps_of_two())
     };
     vec![
         definition("ring-buffer", ring::<Checked>, ring::<Native>)
@@ -46,6 +47,23 @@ fn laps() -> Vec<Scenario<QueueOp<u64>>> {
             .then(vec![Dequeue; CAPACITY + 1])
     };
     [("an enqueue", Enqueue(11)), ("a dequeue", Dequeue)].map(lapped).into()
+}
+
+/// Any two calls against a third thread that goes round the ring, which then has eight slots.
+fn laps_of_two() -> Vec<Scenario<QueueOp<u64>>> {
+    let lap = || (31..=39).flat_map(|value| [Enqueue(value), Dequeue]).collect();
+    let lapped = |(name, first, second)| {
+        Scenario::new(format!("{name} are lapped"), vec![vec![first], vec![second], lap()])
+            .after(vec![Enqueue(1)])
+            .then(vec![Dequeue; CAPACITY + 1])
+    };
+    let calls = [
+        ("two enqueues", Enqueue(11), Enqueue(21)),
+        ("an enqueue and a dequeue", Enqueue(11), Dequeue),
+        ("a dequeue and an enqueue", Dequeue, Enqueue(21)),
+        ("two dequeues", Dequeue, Dequeue),
+    ];
+    calls.map(lapped).into()
 }
 
 macro_rules! open_ring {
