@@ -22,7 +22,7 @@ impl<T, P: Platform> Segments<T, P> {
     const MOST: u32 = if usize::BITS > 32 { 40 } else { 28 };
 
     pub fn new(first_len: usize, make: fn(usize) -> T) -> Self {
-        let first_bits = first_len.max(1).ilog2();
+        let first_bits = first_len.max(2).ilog2();
         let table = (first_bits..=Self::MOST)
             .zip(0..)
             .map(|(_, segment)| P::atomic(0, Name::new("segment").at(segment)))
@@ -33,9 +33,14 @@ impl<T, P: Platform> Segments<T, P> {
     /// The segment of an index, its length, and the place in it.
     #[inline]
     fn locate(&self, index: usize) -> Option<(&P::Atomic, usize, usize)> {
-        let shifted = index.checked_add(self.first_len)?;
-        let bits = shifted.checked_ilog2()?;
-        Some((self.table.get((bits - self.first_bits) as usize)?, 1 << bits, shifted ^ 1 << bits))
+        // An index that wraps around gets too few bits, and so no segment.
+        let shifted = index.wrapping_add(self.first_len);
+        let bits = (shifted | 1).ilog2();
+        Some((
+            self.table.get(bits.wrapping_sub(self.first_bits) as usize)?,
+            1 << bits,
+            shifted ^ 1 << bits,
+        ))
     }
 
     /// The element, if its segment exists.

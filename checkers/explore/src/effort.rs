@@ -88,7 +88,7 @@ impl Effort {
         Self {
             seed,
             shuttle: Search {
-                unbounded: 200_000,
+                unbounded: 250_000,
                 least_bound: 3,
                 for_least_bound: 20_000_000,
                 for_deeper_bounds: 0,

@@ -200,6 +200,7 @@ impl<A: Algorithm> Handle<A> {
             id: self.id,
             held: 0,
             depth: 0,
+            link_in_hand: std::ptr::null(),
             effort: Effort::default(),
             failures: 0,
         };
@@ -281,6 +282,8 @@ pub struct Thread<'a, A: Algorithm> {
     pub(super) held: u32,
     /// How many records it watches.
     pub(super) depth: usize,
+    /// The link that the innermost attempt is to settle, or null.
+    pub(super) link_in_hand: *const Atomic<A>,
     pub(super) effort: Effort,
     /// How many attempts have failed.
     pub(super) failures: usize,

@@ -119,7 +119,8 @@ impl<P: Platform> Drop for Counted<'_, P> {
 
 impl<A: Algorithm> Thread<'_, A> {
     /// Reads a word. If a descriptor is in it, completes that operation, takes the descriptor out,
-    /// and fails, so that the caller starts its attempt again.
+    /// and fails, so that the caller starts its attempt again. A descriptor for the very link that
+    /// the attempt is about may stay: it settles the link, and the attempt must then end.
     #[inline]
     #[track_caller]
     pub fn read(&mut self, word: &Atomic<A>) -> Result<usize, Contended> {
@@ -141,45 +142,40 @@ impl<A: Algorithm> Thread<'_, A> {
         if seen & DESCRIPTOR_TAG == 0 {
             return Ok(seen);
         }
-        self.with_associated(word, seen, |_, record, descriptor| {
-            Ok(Self::meaning(record, descriptor).1)
+        Self::with_counted(word, seen, |descriptor| {
+            self.with_associated(word, descriptor, |_, record| {
+                Ok(Self::meaning(record, descriptor))
+            })
         })
     }
 
     #[cold]
     fn clear(&mut self, word: &Atomic<A>, seen: usize) -> Result<(), Contended> {
         A::Platform::note(Event::DescriptorMet);
-        self.with_associated(word, seen, |thread, record, descriptor| {
-            let (ended, mut value) = Self::meaning(record, descriptor);
-            if !ended {
-                // The first guard: so long a chain holds an operation that has ended, and so no
-                // longer stands in the way of the thread's own.
-                if !thread.can_watch_another_record() {
-                    A::Platform::note(Event::NestedTooDeep);
-                    thread.effort.unwinding = true;
-                    return Err(Contended);
-                }
-                A::Platform::note(Event::Helping(record.owner));
-                thread.complete(record, Some(descriptor))?;
-                value = Self::meaning(record, descriptor).1;
+        Self::with_counted(word, seen, |descriptor| {
+            let body = descriptor.body();
+            if ptr::eq(body.link, self.link_in_hand) {
+                // Another thread is at the same step of the same operation. To settle the link is
+                // all the help that it needs, since the caller goes on from there.
+                // SAFETY: the thread watches or owns the record of the link in hand.
+                return self.associate(word, descriptor, unsafe { Block::at(body.record) });
             }
-            word.cas(seen, value);
-            Ok(())
+            self.with_associated(word, descriptor, |thread, record| {
+                if !body.change.last {
+                    thread.complete(record, Some(descriptor))?;
+                }
+                word.cas(seen, Self::meaning(record, descriptor));
+                Ok(())
+            })
         })
     }
 
-    /// Watches the descriptor `seen` and its record. The on-watch hook associates the two, so that
-    /// `then` only ever meets a descriptor that won its link; a loser is taken out.
+    /// Keeps the descriptor `seen` from being reused, if it is still in the word.
     #[cold]
-    fn with_associated<R>(
-        &mut self,
+    fn with_counted<R>(
         word: &Atomic<A>,
         seen: usize,
-        then: impl FnOnce(
-            &mut Self,
-            Block<Record<A>, A::Platform>,
-            DescriptorBlock<A::Platform>,
-        ) -> Result<R, Contended>,
+        then: impl FnOnce(DescriptorBlock<A::Platform>) -> Result<R, Contended>,
     ) -> Result<R, Contended> {
         // SAFETY: only descriptors of this domain are odd (the promise of `Algorithm`).
         let watchers = unsafe { Descriptor::<A::Platform>::watchers(seen) };
@@ -190,38 +186,61 @@ impl<A: Algorithm> Thread<'_, A> {
             return Err(Contended);
         }
         // SAFETY: it was in the word after its count was raised, so it is not reused (obligation 4).
-        let descriptor = unsafe { DescriptorBlock::<A::Platform>::at(seen) };
-        let &Body { record, link, change, .. } = descriptor.body();
-        self.watch_record(record, word, seen, |thread, record| {
-            // SAFETY: the link is in the watched record, or in a descriptor that lives as long.
-            let (winner, first) = settle(unsafe { &*link }, seen);
-            if winner != seen {
-                word.cas(seen, change.old);
-                return Err(Contended);
-            }
-            if first && change.last {
-                thread.note_completion(record);
-            }
-            then(thread, record, descriptor)
+        then(unsafe { DescriptorBlock::<A::Platform>::at(seen) })
+    }
+
+    /// Watches a counted descriptor's record. The on-watch hook associates the two, so that `then`
+    /// only ever meets a descriptor that won its link.
+    fn with_associated<R>(
+        &mut self,
+        word: &Atomic<A>,
+        descriptor: DescriptorBlock<A::Platform>,
+        then: impl FnOnce(&mut Self, Block<Record<A>, A::Platform>) -> Result<R, Contended>,
+    ) -> Result<R, Contended> {
+        let seen = descriptor.word() | DESCRIPTOR_TAG;
+        self.watch_record(descriptor.body().record, word, seen, |thread, record| {
+            thread.associate(word, descriptor, record)?;
+            then(thread, record)
         })
     }
 
-    /// Whether the operation of an associated descriptor has ended, and its word's value for now.
+    /// Succeeds if the descriptor wins its link, or has. A loser is taken out of its word.
+    fn associate(
+        &self,
+        word: &Atomic<A>,
+        descriptor: DescriptorBlock<A::Platform>,
+        record: Block<Record<A>, A::Platform>,
+    ) -> Result<(), Contended> {
+        let (&Body { link, change, .. }, seen) =
+            (descriptor.body(), descriptor.word() | DESCRIPTOR_TAG);
+        // SAFETY: the link is in the record, or in a descriptor that lives as long.
+        let (winner, first) = settle(unsafe { &*link }, seen);
+        if winner != seen {
+            word.cas(seen, change.old);
+            return Err(Contended);
+        }
+        if first && change.last {
+            self.note_completion(record);
+        }
+        Ok(())
+    }
+
+    /// The value that an associated descriptor stands for, for now.
     fn meaning(
         record: Block<Record<A>, A::Platform>,
         descriptor: DescriptorBlock<A::Platform>,
-    ) -> (bool, usize) {
+    ) -> usize {
         let change = descriptor.body().change;
         if change.last {
-            return (true, A::committed(&record.op, &change, None));
+            return A::committed(&record.op, &change, None);
         }
         // SAFETY: the caller watches the record.
         let mut rest = unsafe { Chain::<A::Platform>::from(&descriptor.next_link) };
         let next = rest.next().map(|next| next.body().change);
         rest.by_ref().for_each(drop);
         match rest.ending {
-            Some(Ending::Committed(_)) => (true, A::committed(&record.op, &change, next.as_ref())),
-            ending => (ending.is_some(), change.old),
+            Some(Ending::Committed(_)) => A::committed(&record.op, &change, next.as_ref()),
+            _ => change.old,
         }
     }
 
@@ -232,7 +251,7 @@ impl<A: Algorithm> Thread<'_, A> {
         record: Block<Record<A>, A::Platform>,
         after: Option<DescriptorBlock<A::Platform>>,
     ) -> Result<Ending, Contended> {
-        let mut previous = after;
+        let (mut previous, mut at_work) = (after, after.is_none());
         loop {
             let link = previous
                 .as_ref()
@@ -242,9 +261,15 @@ impl<A: Algorithm> Thread<'_, A> {
                 self.effort.control_word = ptr::from_ref(link).expose_provenance();
             }
             let mut content = link.load(SeqCst);
+            if content == OPEN && !std::mem::replace(&mut at_work, true) {
+                self.begin_to_help(record)?;
+            }
             while content == OPEN {
                 let open = Link { record, link, previous: before, brand: PhantomData };
-                content = match self.shared.algorithm.attempt(self, &record.op, open) {
+                let outer = std::mem::replace(&mut self.link_in_hand, link);
+                let attempt = self.shared.algorithm.attempt(self, &record.op, open);
+                self.link_in_hand = outer;
+                content = match attempt {
                     Ok(settled) => settled.content,
                     Err(Contended) => self.retry(after.is_some()).map(|()| link.load(SeqCst))?,
                 };
@@ -256,7 +281,7 @@ impl<A: Algorithm> Thread<'_, A> {
                 }
                 Content::Descriptor(won) => {
                     previous = Some(won);
-                    if A::CHAINS_CAN_GROW && before.is_some() {
+                    if A::CHAINS_CAN_GROW && before.is_some() && at_work {
                         self.spend_attempt(after.is_some())?;
                     }
                 }
@@ -264,6 +289,18 @@ impl<A: Algorithm> Thread<'_, A> {
                 Content::Open => unreachable!("the loop above settles the link"),
             }
         }
+    }
+
+    /// The first guard: so long a chain of helped operations holds one that has ended, and so no
+    /// longer stands in the way of the thread's own.
+    fn begin_to_help(&mut self, record: Block<Record<A>, A::Platform>) -> Result<(), Contended> {
+        if !self.can_watch_another_record() {
+            A::Platform::note(Event::NestedTooDeep);
+            self.effort.unwinding = true;
+            return Err(Contended);
+        }
+        A::Platform::note(Event::Helping(record.owner));
+        Ok(())
     }
 
     /// Counts a failed attempt. Fails if the thread must stop working on the record in hand.

@@ -13,7 +13,7 @@ use linpoint_peers::Target::AtLeast;
 use linpoint_peers::{arguments, median, report};
 
 /// Operations in one run, over all threads.
-const OPERATIONS: usize = 600_000;
+const OPERATIONS: usize = 2_000_000;
 const ROUNDS: usize = 5;
 
 /// Million operations a second, and the 99.9th percentile in nanoseconds of a sample of them.
