@@ -163,6 +163,11 @@ pub enum Adversary {
         /// How many steps thread 0 may take for its call.
         most_steps: usize,
     },
+    /// Searches for a schedule in which thread 0 does not finish its call.
+    Hinder {
+        /// How many steps thread 0 may take for it.
+        most_steps: usize,
+    },
 }
 
 /// What a rival does before each step of a starving thread. The rivals take turns.

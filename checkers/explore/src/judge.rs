@@ -56,6 +56,10 @@ impl<S: Subject> Judge<S> {
         }
     }
 
+    fn is_siege(&self) -> bool {
+        matches!(self.adversary, Some(Adversary::Starve { .. } | Adversary::Hinder { .. }))
+    }
+
     /// Whether the calls are consistent with the model. Each distinct history is decided once.
     pub fn is_consistent(&mut self, records: &[Record<RetOf<S>>]) -> Result<bool, Inconclusive> {
         self.essence.clear();
@@ -72,7 +76,7 @@ impl<S: Subject> Judge<S> {
         let (model, history) = (self.trial.model(), self.history(records));
         let decider = Decider::new(self.trial.subject.consistency());
         // A siege tests progress alone. Its long history is decided too where that is cheap.
-        let is_siege = matches!(self.adversary, Some(Adversary::Starve { .. }));
+        let is_siege = self.is_siege();
         let budget =
             if is_siege { Budget::default().with_bytes(SIEGE_BYTES) } else { Budget::default() };
         let decision = decider.with_budget(budget).search(&model, &history);
@@ -154,7 +158,7 @@ impl<S: Subject> Judge<S> {
             Replay::new(&self.trial.name, self.trial.scenario.saved::<S::Model>(), self.engine);
         (replay.settings, replay.schedule) = (self.trial.settings.clone(), schedule);
         replay.adversary = self.adversary;
-        if let Some(Adversary::Starve { .. }) = self.adversary {
+        if self.is_siege() {
             // The rivals were given far more calls than they came to.
             for (thread, calls) in replay.scenario.threads.iter_mut().enumerate() {
                 calls.truncate(

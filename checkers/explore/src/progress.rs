@@ -6,12 +6,13 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use linpoint_decide::Verdict;
-use linpoint_history::{Adversary, Engine, Interference};
+use linpoint_history::{Adversary, Engine, Interference, Schedule};
 
 use crate::engines::session::{Session, SharedSession};
 use crate::engines::shuttle;
 use crate::strategies::Strategy;
 use crate::strategies::adversaries::{Freezer, Starver};
+use crate::strategies::hindrance::Hindrance;
 use crate::strategies::scripted::Scripted;
 use crate::{
     Error, Failure, Fault, MAX_THREADS, Outcome, Settings, Subject, Trial, Workload, generate,
@@ -49,13 +50,33 @@ pub struct Adversaries {
     pub pairs: usize,
     /// How many combinations of call, rivals' calls and interference are tried for starvation.
     pub starvations: usize,
+    /// For how many combinations of call and rivals' calls a schedule that starves is searched for.
+    pub searches: usize,
+    /// How many far more patient searches each call gets against a rival that empties the structure.
+    pub searches_while_draining: u64,
+    /// After how many executions that made the call no longer such a search ends.
+    pub patience: u32,
 }
 
 impl Adversaries {
     /// For every change.
-    pub const QUICK: Self = Self { head_start_stride: 9, pairs: 18, starvations: 60 };
+    pub const QUICK: Self = Self {
+        head_start_stride: 9,
+        pairs: 18,
+        starvations: 60,
+        searches: 6,
+        searches_while_draining: 0,
+        patience: 400,
+    };
     /// For nightly runs.
-    pub const FULL: Self = Self { head_start_stride: 1, pairs: 100, starvations: 1_500 };
+    pub const FULL: Self = Self {
+        head_start_stride: 1,
+        pairs: 100,
+        starvations: 1_500,
+        searches: 24,
+        searches_while_draining: 4,
+        patience: 1_500,
+    };
 }
 
 /// Rivals first get this many calls each, and then ten times as many.
@@ -117,6 +138,11 @@ impl Observation {
         self.observed == Progress::Blocking || self.outcome.verdict() != Verdict::Holds
     }
 
+    /// Whether the structure may still be wait-free.
+    fn is_open(&self) -> bool {
+        !self.is_settled() && self.evidence.is_none()
+    }
+
     /// Freezes each thread of each pair of calls at each of its steps. Then starves single calls,
     /// on 2 and 3 threads. `bound` gives the steps that a call may take for a number of threads.
     pub fn attack<S: Subject<Model: Workload>>(
@@ -136,7 +162,7 @@ impl Observation {
             self.freeze(&trial(scenario), effort.head_start_stride)?;
         }
         for (siege, interference) in generate::sieges(&**subject, effort.starvations) {
-            if self.is_settled() || self.evidence.is_some() {
+            if !self.is_open() {
                 break;
             }
             self.starve(
@@ -144,6 +170,72 @@ impl Observation {
                 interference,
                 bound(siege.threads),
             )?;
+        }
+        let sieges = generate::sieges(&**subject, usize::MAX).into_iter();
+        let once_each = sieges.filter(|(_, interference)| *interference == Interference::Calls(1));
+        for ((siege, _), seed) in once_each.take(effort.searches).zip(0..) {
+            if !self.is_open() {
+                break;
+            }
+            let trial = trial(siege.scenario(&**subject, RIVAL_CALLS));
+            self.hinder(&trial, bound(siege.threads), seed, effort.patience)?;
+        }
+        Ok(())
+    }
+
+    /// For a structure whose `bound` on two threads does not depend on its size: fills it, and sets
+    /// each call against a rival that empties it.
+    pub fn drain<S: Subject<Model: Workload>>(
+        &mut self,
+        name: &str,
+        subject: &Arc<S>,
+        settings: &Settings,
+        bound: usize,
+        effort: Adversaries,
+    ) -> Result<(), Error> {
+        let trial = |scenario| {
+            Trial::new(name, Arc::clone(subject), scenario).with_settings(settings.clone())
+        };
+        for siege in generate::drains(&**subject, bound) {
+            if self.is_open() {
+                let trial = |calls| trial(siege.scenario(&**subject, calls));
+                self.starve(trial, Interference::Calls(1), Some(bound))?;
+            }
+        }
+        // The set-up is repeated for each execution, and a retry takes several steps.
+        for siege in generate::drains(&**subject, bound / 8) {
+            let trial = trial(siege.scenario(&**subject, RIVAL_CALLS));
+            for seed in 0..effort.searches_while_draining {
+                if self.is_open() {
+                    self.hinder(&trial, Some(bound), seed, 8 * effort.patience)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Searches for a schedule in which thread 0 goes over its bound, or with none, starves.
+    pub(crate) fn hinder<S: Subject>(
+        &mut self,
+        trial: &Trial<S>,
+        bound: Option<usize>,
+        seed: u64,
+        patience: u32,
+    ) -> Result<(), Error> {
+        let (session, most_steps) =
+            (Session::new(trial, Engine::Shuttle), bound.unwrap_or(STARVING_STEPS));
+        session.borrow_mut().judge.adversary = Some(Adversary::Hinder { most_steps });
+        // To decide each of these long histories would take most of the time.
+        session.borrow_mut().observer = Some(Box::new(|_, _| {}));
+        let search = Rc::new(RefCell::new(Hindrance::new(seed, most_steps, patience)));
+        shuttle::run(&session, search.clone(), u64::MAX);
+        let evidence = self.absorb(session.borrow_mut().finish()?);
+        let steps = if evidence.is_some() { most_steps + 1 } else { search.borrow().longest };
+        if evidence.is_some() && bound.is_none() {
+            self.observed = Progress::LockFree;
+        }
+        if steps > self.worst_steps || evidence.is_some() {
+            (self.worst_steps, self.bound, self.evidence) = (steps, bound, evidence);
         }
         Ok(())
     }
@@ -245,13 +337,20 @@ fn attempt<S: Subject>(
 }
 
 /// The strategy that a saved file names.
-pub(crate) fn strategy_of(adversary: Adversary, callers: usize) -> Rc<RefCell<dyn Strategy>> {
+pub(crate) fn strategy_of(
+    adversary: Adversary,
+    schedule: &Schedule,
+    callers: usize,
+) -> Rc<RefCell<dyn Strategy>> {
     match adversary {
         Adversary::Starve { interference, most_steps } if callers > 1 => {
             Rc::new(RefCell::new(Starver::new(interference, most_steps)))
         }
         Adversary::Freeze { thread, head_start, after } if thread < MAX_THREADS => {
             Rc::new(RefCell::new(Freezer::new(thread, head_start, after)))
+        }
+        Adversary::Hinder { most_steps } => {
+            Rc::new(RefCell::new(Hindrance::following(schedule, most_steps)))
         }
         _ => Rc::new(RefCell::new(Scripted(Vec::new()))),
     }

@@ -13,8 +13,8 @@ use crate::strategies::{bounded::Bounded, scripted::Scripted};
 use crate::subject::OpOf;
 use crate::sync::Path;
 use crate::{
-    Effort, Error, Instance, MAX_THREADS, Observation, Outcome, Progress, Scenario, Settings,
-    Subject, progress,
+    Adversaries, Effort, Error, Instance, MAX_THREADS, Observation, Outcome, Progress, Scenario,
+    Settings, Subject, progress,
 };
 
 /// With more concurrent calls than this, a search to three preemptions can take hours.
@@ -158,9 +158,9 @@ impl<S: Subject> Trial<S> {
             Engine::Loom => search_with_loom(&session, &effort.loom),
             _ => {
                 session.borrow_mut().judge.adversary = replay.adversary;
-                let adversary = replay
-                    .adversary
-                    .map(|adversary| progress::strategy_of(adversary, self.scenario.threads.len()));
+                let adversary = replay.adversary.map(|adversary| {
+                    progress::strategy_of(adversary, &schedule, self.scenario.threads.len())
+                });
                 shuttle::run(
                     &session,
                     adversary.unwrap_or_else(|| Rc::new(RefCell::new(Scripted(schedule)))),
@@ -194,6 +194,20 @@ impl<S: Subject> Trial<S> {
                         let mut observation = Observation::default();
                         observation.freeze(self, 1)?;
                         observation.judged(Progress::LockFree)
+                    }
+                    Some(Adversary::Hinder { most_steps }) => {
+                        let mut observation = Observation::default();
+                        for seed in 0..3 {
+                            if observation.evidence.is_none() {
+                                observation.hinder(
+                                    self,
+                                    Some(most_steps),
+                                    seed,
+                                    Adversaries::FULL.patience,
+                                )?;
+                            }
+                        }
+                        observation.judged(Progress::WaitFree)
                     }
                     // The same interference has just been tried on today's code.
                     Some(_) => outcome,

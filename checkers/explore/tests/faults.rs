@@ -23,6 +23,7 @@ struct Shared {
     locks: [Mutex<i128>; 2],
     cell: UnsafeCell<u8>,
     unseen: std::sync::Mutex<Option<Tracked>>,
+    counted: Mutex<Option<Arc<Tracked>>>,
     noise: AtomicUsize,
     stage: AtomicUsize,
 }
@@ -300,6 +301,19 @@ fn a_value_handed_over_without_synchronisation_is_a_data_race() {
     passes(|shared, amount| hand_over(shared, amount, Release, Acquire));
     let outcome = run(Loom, |shared, amount| hand_over(shared, amount, Relaxed, Acquire));
     assert!(matches!(outcome.failure.unwrap().fault, Fault::DataRace(_)));
+}
+
+#[test]
+fn a_value_that_an_arc_keeps_alive_is_no_data_race() {
+    passes(|shared, amount| {
+        let held = if amount == 1 {
+            Some(Arc::clone(shared.counted.lock().unwrap().insert(Arc::new(Tracked::new(7)))))
+        } else {
+            shared.counted.lock().unwrap().take()
+        };
+        held.map(|held| held.get());
+        add(shared, amount)
+    });
 }
 
 /// Two threads must each be stalled at one place among thirty, while a long third one runs.

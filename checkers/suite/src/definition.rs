@@ -39,6 +39,8 @@ pub(crate) struct Definition<M: Workload> {
     /// Like `scenarios`, but too long to be searched deeply.
     pub long_scenarios: Vec<Scenario<M::Op>>,
     bound: Option<Bound>,
+    /// Whether the bound holds however many elements there are.
+    bound_at_any_size: bool,
     /// Whether it gets the scenarios that are derived from its model, as every container does.
     pub has_derived_scenarios: bool,
 }
@@ -66,6 +68,7 @@ impl<M: Workload + Encoding> Definition<M> {
             scenarios: Vec::new(),
             long_scenarios: Vec::new(),
             bound: None,
+            bound_at_any_size: false,
             has_derived_scenarios: true,
         }
     }
@@ -110,6 +113,10 @@ impl<M: Workload + Encoding> Definition<M> {
 
     pub fn wait_free(self, bound: Bound) -> Self {
         Self { progress: Progress::WaitFree, bound: Some(bound), ..self }
+    }
+
+    pub fn at_any_size(self) -> Self {
+        Self { bound_at_any_size: true, ..self }
     }
 
     pub fn reaching(mut self, paths: &[Path]) -> Self {
@@ -162,10 +169,18 @@ impl<M: Workload + Encoding> Definition<M> {
             .into_iter()
             .take(1 + usize::from(self.has_settings))
         {
-            let settings = variant.settings();
+            let (settings, mut effort) = (variant.settings(), effort);
+            if variant == Variant::Default && self.has_settings {
+                // A search would spend its time on the retries before an announcement.
+                effort.searches = 0;
+            }
             let bound =
                 |threads| self.bound.map(|bound| bound(threads, &container_settings(&settings)));
             observation.attack(self.name, &subject, &settings, bound, effort)?;
+            if let Some(bound) = bound(2).filter(|_| self.bound_at_any_size && effort.searches > 0)
+            {
+                observation.drain(self.name, &subject, &settings, bound, effort)?;
+            }
         }
         Ok(observation)
     }

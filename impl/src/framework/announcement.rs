@@ -56,7 +56,7 @@ impl<'a, A: Algorithm> Thread<'a, A> {
             self.complete(record, None)
         };
         let ending = unannounced.unwrap_or_else(|Contended| self.complete_announced(record));
-        (self.effort.control_word, self.local.pool.nothing_on_offer) = (0, false);
+        self.effort.control_word = 0;
         if A::WORDS > 1 {
             Self::remove_descriptors(record, ending);
         }
@@ -129,7 +129,6 @@ impl<'a, A: Algorithm> Thread<'a, A> {
                 thread.complete(record, None)
             });
             self.release_hazards();
-            self.local.pool.nothing_on_offer = false;
         }
     }
 }

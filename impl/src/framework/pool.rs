@@ -15,14 +15,11 @@ pub(super) struct Pool<P: Platform> {
     safe: Spares<Descriptor<P>, P>,
     /// Out of their words, but perhaps still watched.
     released: Vec<DescriptorBlock<P>>,
-    /// Whether the operation in hand has found every offer empty. To look again for each word of a
-    /// chain would cost a read for each thread.
-    pub nothing_on_offer: bool,
 }
 
 impl<P: Platform> Pool<P> {
     pub fn new() -> Self {
-        Self { safe: Spares::default(), released: Vec::new(), nothing_on_offer: false }
+        Self { safe: Spares::default(), released: Vec::new() }
     }
 
     /// A descriptor that no other thread reads, holding `body`.
@@ -35,10 +32,8 @@ impl<P: Platform> Pool<P> {
         if self.safe.len() == 0 {
             self.promote();
         }
-        let offers = offers.take_while(|_| !self.nothing_on_offer);
         // SAFETY: a domain's offers hold only its descriptors.
         let Some(descriptor) = (unsafe { self.safe.take(offers) }) else {
-            self.nothing_on_offer = true;
             return Descriptor::allocate(body);
         };
         descriptor.set_pooled(false);

@@ -1,5 +1,6 @@
 //! The operations that hold several slots, or that are announced.
 
+use std::mem::forget;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::SeqCst;
@@ -168,6 +169,9 @@ unsafe impl<P: Platform> Algorithm for Core<P> {
                 // A panic must not leave the chain open, or every thread that met it would panic too.
                 let mapped = |value| {
                     catch_unwind(AssertUnwindSafe(|| function(value)))
+                        .map_err(|panic| {
+                            catch_unwind(AssertUnwindSafe(|| drop(panic))).map_err(forget)
+                        })
                         .ok()
                         .and_then(|new| stored(new).ok())
                 };

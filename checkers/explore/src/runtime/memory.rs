@@ -354,5 +354,6 @@ pub(crate) fn value_used(binding: &Binding, drops: bool) {
         }
         Some(id)
     });
-    used.flatten().into_iter().for_each(|id| weak::plain_access(id, drops));
+    // A drop counts as a read. What orders it after the other reads may be an `Arc`, which loom cannot see.
+    used.flatten().into_iter().for_each(|id| weak::plain_access(id, false));
 }

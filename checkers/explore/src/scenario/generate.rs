@@ -297,6 +297,22 @@ pub(crate) fn sieges<S: Subject<Model: Workload>>(
     all.into_iter().take(most).map(siege).collect()
 }
 
+/// Each call against a rival that does nothing but take from a structure of so many elements.
+pub(crate) fn drains<S: Subject<Model: Workload>>(
+    subject: &S,
+    elements: usize,
+) -> Vec<Siege<OpOf<S>>> {
+    let (generator, setup) = (Generator(subject), additions(subject, elements));
+    let one = setup.iter().take(1).fold(subject.model(), |state, op| after(&state, op));
+    let calls = generator.calls(&one, 0, 0, PAIR_KEYS);
+    let Some(takes) = calls.iter().position(|op| after(&one, op) == subject.model()) else {
+        return Vec::new();
+    };
+    let siege =
+        |call| Siege { threads: 2, setup: setup.clone(), call, kinds: [takes; 2], keys: PAIR_KEYS };
+    calls.into_iter().map(siege).collect()
+}
+
 /// The model's own scenarios that the subject accepts.
 pub fn own<S: Subject<Model: Workload>>(subject: &S) -> Vec<Scenario<OpOf<S>>> {
     let scenarios = subject.model().own_scenarios().into_iter();
@@ -357,14 +373,20 @@ pub fn sequence<S: Subject<Model: Workload>>(subject: &S, picks: &[u8]) -> Scena
 
 /// For a subject whose threads cannot add anything, additions that last for most of so many calls.
 fn stock<S: Subject<Model: Workload>>(subject: &S, calls: usize) -> Vec<OpOf<S>> {
-    let (empty, caller) = (subject.model(), |fresh| Caller { thread: 0, fresh, keys: SEVERAL });
-    if empty.additions(caller(1)).iter().any(|op| subject.accepts(op)) {
+    let (empty, caller) = (subject.model(), Caller { thread: 0, fresh: 1, keys: SEVERAL });
+    if empty.additions(caller).iter().any(|op| subject.accepts(op)) {
         return Vec::new();
     }
     let kinds = Generator(subject).calls(&empty, 0, 0, SEVERAL).len().max(1);
-    let addition =
-        |fresh| empty.additions(caller(fresh)).into_iter().find(|op| subject.accepts_alone(op));
-    (1..).map_while(addition).take(calls / kinds * 9 / 10).collect()
+    additions(subject, calls / kinds * 9 / 10)
+}
+
+fn additions<S: Subject<Model: Workload>>(subject: &S, count: usize) -> Vec<OpOf<S>> {
+    let addition = |fresh| {
+        let additions = subject.model().additions(Caller { thread: 0, fresh, keys: SEVERAL });
+        additions.into_iter().find(|op| subject.accepts_alone(op))
+    };
+    (1..).map_while(addition).take(count).collect()
 }
 
 /// Many random calls on each thread, with a fresh value in each.

@@ -3,6 +3,7 @@
 pub(crate) mod adversaries;
 pub(crate) mod bounded;
 pub(crate) mod dpor;
+pub(crate) mod hindrance;
 pub(crate) mod pct;
 pub(crate) mod scripted;
 pub(crate) mod stalls;

@@ -35,6 +35,7 @@ pub(super) fn entries() -> Vec<Entry> {
             .accepting(|op| *op != QueueOp::Peek)
             // A call helps one operation of each thread, and each of those is spoilt at most once by each thread.
             .wait_free(|threads, _| 40 * threads * (threads + 1))
+            .at_any_size()
             .reaching(&[
                 paths::HELPS,
                 paths::COMPLETES_FOR,

@@ -11,6 +11,7 @@ pub(crate) type Model = linpoint_spec::Stack<u64>;
 pub(super) fn entry() -> Entry {
     Definition::new("stack", Model::new(), open::<Checked>, Some(open::<Native>))
         .wait_free(bound)
+        .at_any_size()
         .reaching(paths::HAZARD_POINTERS)
         .reaching(paths::HELPING)
         .container("Feldman's wait-free stack")

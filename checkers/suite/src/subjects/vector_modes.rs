@@ -26,6 +26,7 @@ macro_rules! modes {
             .accepting(|op| matches!(op, $accepted))
             .accepting_alone(|_| true)
             .wait_free(bound)
+            .at_any_size()
     };
 }
 
