@@ -12,29 +12,9 @@ use linpoint_explore::{Effort, Error, Outcome};
 use linpoint_history::Engine;
 
 use crate::plan::Job;
+pub use crate::shard::Shard;
 pub use crate::tier::Tier;
 use crate::{Entry, Kind, registry};
-
-/// One of `count` parts of a run, which together cover it exactly once.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shard {
-    number: usize,
-    count: usize,
-}
-
-impl Shard {
-    /// Part `number` of `count`, counted from 1.
-    pub fn new(number: usize, count: usize) -> Option<Self> {
-        (1..=count).contains(&number).then_some(Self { number, count })
-    }
-
-    /// The plan is dealt out in rounds. Cheap and costly settings take turns in it, so each round
-    /// begins with another shard.
-    fn has(self, place: usize) -> bool {
-        let first = ((place / self.count) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
-        (first + (place % self.count) as u64) % self.count as u64 == self.number as u64 - 1
-    }
-}
 
 /// What to run.
 #[derive(Clone, Default)]

@@ -11,6 +11,7 @@ pub mod gate;
 mod plan;
 mod platform;
 mod protocols;
+mod shard;
 mod subjects;
 #[cfg(test)]
 mod tests;

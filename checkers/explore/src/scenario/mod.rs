@@ -1,6 +1,8 @@
 //! Which calls to make, derived from the model.
 
 pub mod generate;
+mod generator;
+mod long;
 mod mcas;
 mod siege;
 mod workload;

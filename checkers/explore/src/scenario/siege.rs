@@ -1,8 +1,10 @@
 //! Scenarios in which one call faces rivals that never stop.
 
+use fastrand::Rng;
 use linpoint_history::{Encoding, Interference};
 use linpoint_spec::Model;
 
+use super::generator::{Generator, PAIR_KEYS, additions, after};
 use super::{Caller, Scenario, Workload};
 use crate::Subject;
 use crate::subject::OpOf;
@@ -17,7 +19,7 @@ pub(crate) struct Siege<Op> {
     pub keys: u64,
 }
 
-pub(crate) const INTERFERENCES: [Interference; 11] = {
+const INTERFERENCES: [Interference; 11] = {
     use Interference::{BeforeWrites, Calls, CallsAndSteps, CallsAndWrites, Random};
     [
         Calls(1),
@@ -56,4 +58,65 @@ impl<Op: Clone> Siege<Op> {
         Scenario::new(format!("{} under siege", S::Model::encode_op(&self.call)), threads)
             .after(self.setup.clone())
     }
+}
+
+/// Each call from each start, against each two kinds of call and each interference, on 2 and 3
+/// threads. At most `most`: the likeliest to starve, and then a fixed sample.
+pub(crate) fn sieges<S: Subject<Model: Workload>>(
+    subject: &S,
+    most: usize,
+) -> Vec<(Siege<OpOf<S>>, Interference)> {
+    let (generator, mut all) = (Generator(subject), Vec::new());
+    let starts = generator.starts();
+    let calls: Vec<_> =
+        starts.iter().map(|start| generator.calls(&start.state, 0, 0, PAIR_KEYS)).collect();
+    for (start, calls) in calls.iter().enumerate() {
+        let writers: Vec<_> =
+            (0..calls.len()).filter(|&kind| !S::Model::is_read_only(&calls[kind], None)).collect();
+        let kinds =
+            writers.iter().flat_map(|&first| writers.iter().map(move |&second| [first, second]));
+        for (call, kinds) in kinds.flat_map(|kinds| (0..calls.len()).map(move |call| (call, kinds)))
+        {
+            all.extend(
+                (0..INTERFERENCES.len())
+                    .flat_map(|how| [2, 3].map(|threads| (start, call, kinds, how, threads))),
+            );
+        }
+    }
+    Rng::with_seed(0).shuffle(&mut all);
+    // Most loops are starved by the first kinds of call, which add and remove, one call at a step.
+    let likeliest = all.extract_if(.., |&mut (start, _, kinds, how, threads)| {
+        start == 1 && how < 2 && threads == 2 && kinds[0] == 0 && kinds[1] <= 2
+    });
+    let likeliest: Vec<_> = likeliest.collect();
+    all.splice(..0, likeliest);
+    let siege = |(start, call, kinds, how, threads): (usize, usize, _, usize, _)| {
+        (
+            Siege {
+                threads,
+                setup: starts[start].setup.clone(),
+                call: calls[start][call].clone(),
+                kinds,
+                keys: PAIR_KEYS,
+            },
+            INTERFERENCES[how],
+        )
+    };
+    all.into_iter().take(most).map(siege).collect()
+}
+
+/// Each call against a rival that does nothing but take from a structure of so many elements.
+pub(crate) fn drains<S: Subject<Model: Workload>>(
+    subject: &S,
+    elements: usize,
+) -> Vec<Siege<OpOf<S>>> {
+    let (generator, setup) = (Generator(subject), additions(subject, elements));
+    let one = setup.iter().take(1).fold(subject.model(), |state, op| after(&state, op));
+    let calls = generator.calls(&one, 0, 0, PAIR_KEYS);
+    let Some(takes) = calls.iter().position(|op| after(&one, op) == subject.model()) else {
+        return Vec::new();
+    };
+    let siege =
+        |call| Siege { threads: 2, setup: setup.clone(), call, kinds: [takes; 2], keys: PAIR_KEYS };
+    calls.into_iter().map(siege).collect()
 }

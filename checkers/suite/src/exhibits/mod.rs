@@ -19,7 +19,7 @@ use std::sync::Arc;
 use linpoint_explore::sync::Label;
 use linpoint_explore::sync::atomic::AtomicUsize;
 use linpoint_history::Engine;
-use linpoint_spec::Model;
+use linpoint_spec::{Model, Reply, StackOp};
 
 use crate::Entry;
 use crate::adapter::{Caller, Opened, Opening};
@@ -68,6 +68,25 @@ fn share<M: Model, S: Send + Sync + 'static, L: Send + 'static>(
         Box::new(move |op: &M::Op| call(&structure, &mut local, op)) as Caller<M>
     };
     Ok((0..opening.threads).map(caller).collect())
+}
+
+/// A linked stack in arrays.
+struct Nodes {
+    head: AtomicUsize,
+    values: Vec<AtomicUsize>,
+    nexts: Vec<AtomicUsize>,
+}
+
+type StackModel = linpoint_spec::Stack<usize>;
+
+/// A stack with one node for each call. Each thread has a list of its free nodes.
+fn open_stack(
+    opening: &Opening<'_, StackModel>,
+    call: fn(&Nodes, &mut Vec<usize>, &StackOp<usize>) -> Reply<usize>,
+) -> Opened<StackModel> {
+    let places = Places::new(opening, 1);
+    let [values, nexts] = ["value", "next"].map(|name| words(name, places.count()));
+    share(opening, Nodes { head: word("head"), values, nexts }, |thread| places.of(thread), call)
 }
 
 /// The places in an array of nodes that a thread may use: one for each call of the scenario that

@@ -5,16 +5,13 @@
 
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 
-use linpoint_explore::sync::atomic::AtomicUsize;
 use linpoint_history::Engine;
 use linpoint_spec::{Reply, StackOp};
 
-use super::{Places, share, word, words};
+use super::{Nodes, StackModel as Model, open_stack};
 use crate::Entry;
 use crate::adapter::{Opened, Opening};
 use crate::definition::Definition;
-
-type Model = linpoint_spec::Stack<usize>;
 
 pub(super) fn entry() -> Entry {
     Definition::new("relaxed-publish", Model::new(), open, Some(open))
@@ -23,45 +20,26 @@ pub(super) fn entry() -> Entry {
         .exhibit(Engine::Loom, "a node is published without Release, which only loom sees")
 }
 
-/// Nodes are never reused, so there is no ABA.
-struct Stack {
-    head: AtomicUsize,
-    values: Vec<AtomicUsize>,
-    nexts: Vec<AtomicUsize>,
+fn push(stack: &Nodes, node: usize, value: usize) -> bool {
+    stack.values[node].store(value, Relaxed);
+    let link = |top| (stack.nexts[node].store(top, Relaxed), Some(node)).1;
+    // The fault: this must be Release.
+    stack.head.fetch_update(Relaxed, Relaxed, link).is_ok()
 }
 
-impl Stack {
-    fn push(&self, node: usize, value: usize) -> bool {
-        self.values[node].store(value, Relaxed);
-        let link = |top| (self.nexts[node].store(top, Relaxed), Some(node)).1;
-        // The fault: this must be Release.
-        self.head.fetch_update(Relaxed, Relaxed, link).is_ok()
-    }
-
-    fn pop(&self) -> Option<usize> {
-        let top = self
-            .head
-            .fetch_update(AcqRel, Acquire, |top| (top != 0).then(|| self.nexts[top].load(Relaxed)));
-        top.ok().map(|top| self.values[top].load(Relaxed))
-    }
+fn pop(stack: &Nodes) -> Option<usize> {
+    let top = stack
+        .head
+        .fetch_update(AcqRel, Acquire, |top| (top != 0).then(|| stack.nexts[top].load(Relaxed)));
+    top.ok().map(|top| stack.values[top].load(Relaxed))
 }
 
 fn open(opening: &Opening<'_, Model>) -> Opened<Model> {
-    let places = Places::new(opening, 1);
-    let stack = Stack {
-        head: word("head"),
-        values: words("value", places.count()),
-        nexts: words("next", places.count()),
-    };
-    share(
-        opening,
-        stack,
-        |thread| places.of(thread),
-        |stack, free, op| match *op {
-            StackOp::Push(value) => {
-                Reply::Flag(stack.push(free.pop().expect("there is a node for each call"), value))
-            }
-            _ => Reply::Item(stack.pop()),
-        },
-    )
+    // Nodes are never reused, so there is no ABA.
+    open_stack(opening, |stack, free, op| match *op {
+        StackOp::Push(value) => {
+            Reply::Flag(push(stack, free.pop().expect("there is a node for each call"), value))
+        }
+        _ => Reply::Item(pop(stack)),
+    })
 }
