@@ -62,7 +62,8 @@ def write_copy(mutants: list[Mutant]) -> None:
 
 def run(command: list[str], number: int, seconds: int) -> subprocess.CompletedProcess[str] | None:
     """Gives None if the time runs out. `timeout` ends the command's children too."""
-    environment = os.environ | {"LINPOINT_MUTANT": str(number), "RUST_BACKTRACE": "0"}
+    # RUSTC_BOOTSTRAP lets a test program stop at its first failure.
+    environment = os.environ | {"LINPOINT_MUTANT": str(number), "RUST_BACKTRACE": "0", "RUSTC_BOOTSTRAP": "1"}
     # A mutant may allocate without end.
     limited = ["timeout", "--signal=KILL", str(seconds), "prlimit", f"--data={6 << 30}", *command]
     ran = subprocess.run(limited, cwd=SCRATCH, env=environment, capture_output=True, text=True, errors="replace")

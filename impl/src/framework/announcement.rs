@@ -7,8 +7,8 @@
 use std::marker::PhantomData;
 use std::sync::atomic::Ordering::SeqCst;
 
-use super::domain::Effort;
 use super::record::{Chain, Record};
+use super::thread::Effort;
 use super::{Algorithm, Block, Contended, DESCRIPTOR_TAG, Done, Ending, Thread};
 use crate::{AtomicWord, Event, Platform};
 

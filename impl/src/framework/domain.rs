@@ -8,60 +8,13 @@ use crossbeam_utils::CachePadded;
 
 use super::hazard::Garbage;
 use super::pool::Pool;
-use super::record::Change;
-use super::{Atomic, Contended, Link, Settled};
+use super::thread::Effort;
+use super::{Algorithm, Atomic, Thread};
 use crate::backoff::Pacer;
 use crate::{AtomicWord, Backoff, Error, Event, Name, Platform, Settings};
 
 /// The most threads that one container can be made for.
 pub const MAX_THREADS: usize = 1024;
-
-/// A concurrent structure whose operations the framework can complete on any thread.
-///
-/// # Safety
-///
-/// The type and its [`Handle`] stay private to the code that keeps these promises.
-/// Words that [`Thread::read`], [`Thread::read_through`] or [`Link::propose`] are given hold only even values of the
-/// algorithm's own, are used with this domain alone, and are changed only from a value that was
-/// read from them, by compare-and-swap. A word that is proposed with more to follow stays allocated
-/// until the record is dropped. Chains take their words in one global order, and an attempt at any
-/// link but the first does not panic.
-pub unsafe trait Algorithm: Send + Sync + Sized {
-    /// What it runs on.
-    type Platform: Platform;
-    /// An operation with its arguments, as any thread can perform it.
-    type Op: Send + Sync;
-
-    /// How many hazard pointers a thread needs for the algorithm's own blocks.
-    const HAZARDS: usize = 0;
-    /// The longest chain of descriptors that an operation needs: 0, 1, or any greater number for
-    /// "several". With 0 there are no records, and only reclamation is used.
-    const WORDS: usize = 1;
-    /// Whether operations are announced. If not, the algorithm is lock-free at best.
-    const ANNOUNCES: bool = Self::WORDS > 0;
-
-    /// Whether other operations can move the end of a chain further away. Each link beyond the second
-    /// then counts towards the retry limit, or a thread could chase the end for ever without failing.
-    const CHAINS_CAN_GROW: bool = false;
-
-    /// Makes one attempt to settle the operation's next link, by [`Link::propose`] or
-    /// [`Link::answer`]. Several threads may do so at once, and late.
-    ///
-    /// It must take a bounded number of steps, and fail only if another thread got in its way.
-    fn attempt<'a>(
-        &self,
-        thread: &mut Thread<'_, Self>,
-        op: &Self::Op,
-        link: Link<'a, Self>,
-    ) -> Result<Settled<'a>, Contended>;
-
-    /// The value that a word gets when its operation succeeds. It may depend on the next change in
-    /// the chain, which was not known when this one was proposed.
-    #[inline]
-    fn committed(_op: &Self::Op, change: &Change, _next: Option<&Change>) -> usize {
-        change.new
-    }
-}
 
 /// One thread's shared words, and the state that only the holder of its handle touches.
 pub(super) struct Seat<A: Algorithm> {
@@ -251,100 +204,5 @@ impl<A: Algorithm> Drop for Handle<A> {
     fn drop(&mut self) {
         // Release pairs with the Acquire in `Domain::handle`, and hands over the seat's `Local`.
         self.shared.seats[self.id].taken.store(0, Release);
-    }
-}
-
-/// How long a thread goes on with the operation that it set out to complete.
-#[derive(Default)]
-pub(super) struct Effort {
-    /// `None` once the operation is announced, since then it must be completed.
-    pub attempts_left: Option<usize>,
-    /// The address of the link that the operation waits at, or 0 if it has no record yet.
-    pub control_word: usize,
-    /// Whether the thread is on its way back to that operation from helping others.
-    pub unwinding: bool,
-}
-
-impl Effort {
-    #[inline]
-    fn own(attempts: usize, announces: bool) -> Self {
-        Self { attempts_left: announces.then_some(attempts), ..Self::default() }
-    }
-}
-
-/// A thread in the middle of one operation.
-pub struct Thread<'a, A: Algorithm> {
-    pub(super) shared: &'a Shared<A>,
-    pub(super) local: &'a mut Local<A>,
-    pub(super) hazards: &'a [CachePadded<Atomic<A>>],
-    pub(super) id: usize,
-    /// A bit for each of the algorithm's hazard pointers that is set.
-    pub(super) held: u32,
-    /// How many records it watches.
-    pub(super) depth: usize,
-    /// The link that the innermost attempt is to settle, or null.
-    pub(super) link_in_hand: *const Atomic<A>,
-    pub(super) effort: Effort,
-    /// How many attempts have failed.
-    pub(super) failures: usize,
-}
-
-impl<A: Algorithm> Thread<'_, A> {
-    /// The thread's number in its domain.
-    #[inline]
-    pub fn id(&self) -> usize {
-        self.id
-    }
-
-    /// The number of threads that the domain was made for.
-    #[inline]
-    pub fn threads(&self) -> usize {
-        self.shared.seats.len()
-    }
-
-    /// How many attempts of this operation have failed so far.
-    #[inline]
-    pub fn failures(&self) -> usize {
-        self.failures
-    }
-
-    /// Lets the others get on. Freeing what is known to be free is as good a wait as any, but not
-    /// with a record in hand: a panic in a user's `Drop` would leave its chain half made.
-    #[cold]
-    pub(super) fn back_off(&mut self) {
-        let pauses = self.local.pacer.pauses(self.shared.settings.backoff, self.failures);
-        let freed = self.effort.control_word == 0 && self.free_a_quantum();
-        if !freed && pauses > 0 {
-            A::Platform::note(Event::BackedOff);
-            A::Platform::pause(pauses);
-        }
-    }
-
-    /// Learns from an operation that has ended, and waits if the back-off is one between operations.
-    #[cold]
-    fn pace(&mut self) {
-        let pauses = self.local.pacer.after_operation(self.shared.settings.backoff, self.failures);
-        if pauses > 0 {
-            A::Platform::note(Event::BackedOff);
-            A::Platform::pause(pauses);
-        }
-    }
-
-    /// The domain's settings.
-    #[inline]
-    pub fn settings(&self) -> &Settings {
-        &self.shared.settings
-    }
-}
-
-/// Matters only when a user's code panics. A record in hand is leaked, which is safe because no such
-/// code runs between the first link of a chain and its last.
-impl<A: Algorithm> Drop for Thread<'_, A> {
-    #[inline]
-    fn drop(&mut self) {
-        if self.local.announced {
-            self.withdraw();
-        }
-        self.release_hazards();
     }
 }

@@ -1,5 +1,6 @@
 //! Hazard pointers (Michael, 2004) with on-watch hooks, and the reclamation that they allow.
 
+use std::collections::VecDeque;
 use std::sync::atomic::Ordering::{Release, SeqCst};
 
 use super::block::TAG_MASK;
@@ -22,8 +23,8 @@ enum Fate {
 /// What one thread has retired.
 pub(super) struct Garbage {
     retired: Vec<(usize, Fate)>,
-    /// Blocks that a scan found unwatched, and that wait for a quantum.
-    unwatched: Vec<(usize, Fate)>,
+    /// Blocks that a scan found unwatched, and that wait for a quantum. The oldest go first.
+    unwatched: VecDeque<(usize, Fate)>,
     next_scan: usize,
     /// The addresses that other threads watched at the last look, sorted.
     watched: Vec<usize>,
@@ -33,7 +34,7 @@ impl Garbage {
     pub fn new(scan_threshold: usize) -> Self {
         Self {
             retired: Vec::new(),
-            unwatched: Vec::new(),
+            unwatched: VecDeque::new(),
             next_scan: scan_threshold,
             watched: Vec::new(),
         }
@@ -52,7 +53,7 @@ impl Garbage {
     ///
     /// No thread watches anything that is retired here, and the records are those of `A`.
     pub unsafe fn free_all<A: Algorithm>(&mut self, pool: &mut Pool<A::Platform>) {
-        while let Some(retired) = self.retired.pop().or_else(|| self.unwatched.pop()) {
+        while let Some(retired) = self.retired.pop().or_else(|| self.unwatched.pop_front()) {
             // SAFETY: the caller's promise.
             unsafe { free::<A>(retired, pool) };
         }
@@ -197,7 +198,7 @@ impl<A: Algorithm> Thread<'_, A> {
             .settings
             .reclaim_quantum
             .saturating_mul(1 + backlog / self.shared.settings.scan_threshold);
-        for unwatched in std::iter::from_fn(|| garbage.unwatched.pop()).take(quantum) {
+        for unwatched in std::iter::from_fn(|| garbage.unwatched.pop_front()).take(quantum) {
             A::Platform::note(Event::Reclaimed);
             // SAFETY: a scan found it unwatched, and it has left the list.
             unsafe { free::<A>(unwatched, pool) };
@@ -232,7 +233,7 @@ impl<A: Algorithm> Thread<'_, A> {
             } else if let Fate::Record = fate {
                 (*fate, sealed) = (Fate::SealedRecord, true);
             } else if self.shared.settings.reclaim_quantum > 0 {
-                unwatched.push(retired.swap_remove(place));
+                unwatched.push_back(retired.swap_remove(place));
             } else {
                 A::Platform::note(Event::Reclaimed);
                 // SAFETY: it was retired before the loads above, which found it unwatched. It

@@ -92,6 +92,7 @@
 //! 4. A descriptor that won a link lives as long as its record. Any descriptor is reused only once
 //!    it has left its word and its count of watchers is 0.
 
+mod algorithm;
 mod announcement;
 mod block;
 mod counted;
@@ -104,16 +105,19 @@ mod per_thread;
 mod pool;
 mod record;
 mod spares;
+mod thread;
 
+pub use algorithm::Algorithm;
 pub use block::Block;
 pub use counted::Counted;
 pub use counted_pointer::{CountedPointer, Stamped};
-pub use domain::{Algorithm, Domain, Handle, MAX_THREADS, Thread};
+pub use domain::{Domain, Handle, MAX_THREADS};
 pub use epochs::{Epochs, Participant, Token};
 pub use helping::{Contended, Link, Settled};
 pub(crate) use per_thread::PerThread;
 pub use record::{Change, Done, Ending};
 pub(crate) use spares::Spares;
+pub use thread::Thread;
 
 /// The low bit of a word, which is set while it holds a descriptor.
 pub const DESCRIPTOR_TAG: usize = 1;

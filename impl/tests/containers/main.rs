@@ -1,9 +1,11 @@
 //! The containers on real threads, through their public API. The gate does the exploring.
 
 mod common;
+mod framework;
 mod helper;
 mod mcas;
 mod misuse;
 mod owning;
+mod platform;
 mod stack;
 mod stalling;

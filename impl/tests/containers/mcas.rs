@@ -47,5 +47,5 @@ fn the_largest_value_and_no_rows_are_fine() {
     let mut words = Mcas::new(1, 1).unwrap().handle().unwrap();
     assert_eq!(words.compare_and_swap(&[]), Ok(true));
     assert_eq!(words.compare_and_swap(&[McasRow::new(0, 0, Mcas::MAX_VALUE)]), Ok(true));
-    assert_eq!(words.read(0), Ok(Mcas::MAX_VALUE));
+    assert_eq!(words.read(0), Ok(usize::MAX / 2));
 }

@@ -1,65 +1,12 @@
 //! Memory while one thread is stalled in the middle of a call.
 
-#![expect(unsafe_code, reason = "a platform frees memory")]
-
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::hash::RandomState;
-use std::ptr::NonNull;
 use std::rc::Rc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use linpoint_containers::*;
 
-type Stall = (usize, Box<dyn FnOnce()>);
-
-thread_local! {
-    static BLOCKS: Cell<usize> = const { Cell::new(0) };
-    /// After so many more steps, this runs before the next. To the container that is a stall.
-    static STALL: RefCell<Option<Stall>> = const { RefCell::new(None) };
-}
-
-struct Stalling;
-struct Word(AtomicUsize);
-
-impl Word {
-    fn step(&self) -> &AtomicUsize {
-        match STALL.take() {
-            Some((0, meanwhile)) => meanwhile(),
-            later => STALL.set(later.map(|(steps, meanwhile)| (steps - 1, meanwhile))),
-        }
-        &self.0
-    }
-}
-
-forward_atomic_word!(Word, self => self.step());
-
-// SAFETY: these are the atomics and the allocator of `Native`.
-unsafe impl Platform for Stalling {
-    type Atomic = Word;
-
-    fn atomic(value: usize, _: Name) -> Word {
-        Word(AtomicUsize::new(value))
-    }
-
-    fn fence(order: Ordering) {
-        Native::fence(order);
-    }
-
-    fn allocate<T>(value: T, kind: &'static str) -> NonNull<T> {
-        BLOCKS.set(BLOCKS.get() + 1);
-        Native::allocate(value, kind)
-    }
-
-    unsafe fn free<T>(block: NonNull<T>) {
-        BLOCKS.set(BLOCKS.get() - 1);
-        // SAFETY: the caller's promise is the same.
-        unsafe { Native::free(block) }
-    }
-
-    fn wait() {
-        panic!("a call waits for the stalled thread");
-    }
-}
+use crate::platform::{BLOCKS, STALL, Stalling};
 
 /// The most blocks in use while one handle makes `operations`, two in each `turn`, and the other
 /// stands at each step of its own turn whose number is in `stalls`.

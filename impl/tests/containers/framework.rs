@@ -1,0 +1,287 @@
+//! The framework does each thing when its settings say. The gate checks results, and not this.
+
+#![expect(unsafe_code, reason = "an algorithm is an unsafe trait")]
+
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::rc::Rc;
+
+use linpoint_containers::framework::*;
+use linpoint_containers::*;
+
+use crate::platform::{BLOCKS, PAUSES, Stalling, Word, events_of, stalled};
+
+/// A word to which an operation adds two.
+struct Adder(Word);
+
+enum Op {
+    Add,
+    /// Its first attempts fail.
+    AddAfter(std::sync::atomic::AtomicUsize),
+    Panic,
+}
+
+// SAFETY: the word holds even values, changes only by compare-and-swap, and is never freed.
+unsafe impl Algorithm for Adder {
+    type Platform = Stalling;
+    type Op = Op;
+
+    const HAZARDS: usize = 2;
+
+    fn attempt<'a>(
+        &self,
+        thread: &mut Thread<'_, Self>,
+        op: &Op,
+        link: Link<'a, Self>,
+    ) -> Result<Settled<'a>, Contended> {
+        use std::sync::atomic::Ordering::SeqCst;
+        match op {
+            Op::Panic => panic!("an attempt panics"),
+            Op::AddAfter(left) if left.fetch_sub(1, SeqCst) > 0 => return Err(Contended),
+            _ => {}
+        }
+        let old = thread.read(&self.0)?;
+        link.propose(thread, &self.0, Change::last(old, old + 2))
+    }
+}
+
+fn handles<const N: usize>(set: impl FnOnce(&mut Settings)) -> [Handle<Adder>; N] {
+    let mut settings = Settings::default();
+    set(&mut settings);
+    let domain = Domain::new(Adder(Stalling::atomic(0, Name::new("sum"))), N, settings).unwrap();
+    [(); N].map(|()| domain.handle().unwrap())
+}
+
+fn retire_a_block(thread: &mut Thread<'_, Adder>) -> usize {
+    let block = Block::<u8, Stalling>::new(0, "block");
+    // SAFETY: nothing ever reads it.
+    unsafe { thread.retire(block) };
+    block.word()
+}
+
+/// How many retired blocks are left after each of so many operations that retire one.
+fn backlogs(handle: &mut Handle<Adder>, operations: usize) -> Vec<usize> {
+    (0..operations)
+        .map(|_| (handle.operate(|_, thread| retire_a_block(thread)), handle.unreclaimed()).1)
+        .collect()
+}
+
+fn count(events: &[Event], sought: Event) -> usize {
+    events.iter().filter(|&&event| event == sought).count()
+}
+
+#[test]
+fn the_fast_path_gets_its_limit_of_attempts_and_backs_off_between_them() {
+    let [mut fast, mut slow] = handles(|settings| {
+        (settings.retry_limit, settings.slow_thread) = (4, Some(1));
+        settings.backoff = Backoff::Linear(10);
+    });
+    let give_up = |_: &Adder, thread: &mut Thread<'_, Adder>| {
+        assert_eq!(thread.fast_path(|_| Err::<(), _>(Contended)), None);
+        (thread.id(), thread.threads(), thread.failures())
+    };
+    assert_eq!([fast.operate(give_up), slow.operate(give_up)], [(0, 2, 4), (1, 2, 0)]);
+    assert_eq!(PAUSES.take(), [10, 20, 30]);
+    assert_eq!(
+        [&fast, &slow].map(|handle| (handle.id(), handle.for_a_look().is_some())),
+        [(0, true), (1, false)]
+    );
+    let [never] = handles(|settings| settings.retry_limit = 0);
+    assert!(never.for_a_look().is_none());
+}
+
+#[test]
+fn a_record_is_announced_at_the_limit_and_then_never_backs_off() {
+    let [mut handle] =
+        handles(|settings| (settings.retry_limit, settings.backoff) = (3, Backoff::Constant(5)));
+    let mut after = |failures: usize| {
+        let op = Op::AddAfter(failures.into());
+        let events = events_of(|| handle.operate(|_, thread| _ = thread.execute(op)));
+        (count(&events, Event::Announced), count(&events, Event::BackedOff), PAUSES.take().len())
+    };
+    assert_eq!([after(2), after(3), after(9)], [(0, 2, 2), (1, 2, 2), (1, 2, 2)]);
+}
+
+#[test]
+fn only_a_back_off_between_operations_waits_after_one() {
+    for (backoff, waits) in
+        [(Backoff::Spaced(7), &[7][..]), (Backoff::Spaced(0), &[]), (Backoff::None, &[])]
+    {
+        let [mut handle] = handles(|settings| settings.backoff = backoff);
+        handle.operate(|_, _| ());
+        assert_eq!(PAUSES.take(), waits);
+    }
+    let [mut handle] = handles(|_| ());
+    let events =
+        events_of(|| handle.operate(|_, thread| _ = thread.fast_path(|_| Err::<(), _>(Contended))));
+    assert_eq!((count(&events, Event::BackedOff), PAUSES.take()), (0, vec![]));
+}
+
+#[test]
+fn a_thread_looks_at_each_other_announcement_in_turn_after_its_delay() {
+    for (owner, operations) in [(2, 3), (3, 6), (0, 9)] {
+        let mut all = Vec::from(handles::<4>(|settings| settings.help_delay = 2));
+        let (mut stalling, mut helper) = (all.remove(owner), all.remove(usize::from(owner > 1)));
+        let helped_at = Rc::new(Cell::new(None));
+        let (found, announce) =
+            (Rc::clone(&helped_at), || stalling.operate(|_, thread| _ = thread.announce(Op::Add)));
+        stalled(1, announce, move || {
+            let helps = |_: &usize| {
+                events_of(|| helper.operate(|_, _| ())).contains(&Event::CompletedFor(owner))
+            };
+            found.set((1..20).find(helps));
+        });
+        assert_eq!(helped_at.get(), Some(operations));
+    }
+}
+
+#[test]
+fn wherever_an_announced_operation_stalls_one_thread_is_said_to_complete_it() {
+    for steps in 0..10 {
+        let [mut owner, mut other] = handles(|settings| settings.help_delay = 0);
+        let add =
+            |handle: &mut Handle<Adder>| handle.operate(|_, thread| _ = thread.announce(Op::Add));
+        let events = events_of(|| _ = stalled(steps, || add(&mut owner), move || add(&mut other)));
+        // Its second step announces the operation, and its eighth associates its descriptor.
+        let helped = (2..8).contains(&steps);
+        assert_eq!(
+            count(&events, Event::CompletedFor(0)),
+            usize::from(helped),
+            "{steps}: {events:?}"
+        );
+        assert_eq!(count(&events, Event::CompletedFor(1)), 0);
+    }
+}
+
+#[test]
+fn a_scan_comes_after_each_threshold_of_blocks_and_keeps_only_what_is_watched() {
+    let [mut retiring, mut watching] = handles(|settings| settings.scan_threshold = 3);
+    assert_eq!(backlogs(&mut retiring, 6), [1, 2, 0, 1, 2, 0]);
+    let blocks = retiring.operate(|_, thread| [retire_a_block(thread), retire_a_block(thread)]);
+    watching.operate(|adder, thread| {
+        (0..2)
+            .for_each(|slot| thread.protect_through(slot, blocks[slot] | 6, &adder.0, 0).unwrap());
+        assert_eq!(backlogs(&mut retiring, 4), [2, 3, 4, 2]);
+    });
+    assert_eq!((backlogs(&mut retiring, 3), BLOCKS.get()), (vec![3, 4, 0], 0));
+}
+
+#[test]
+fn a_record_is_freed_by_the_scan_after_its_operation() {
+    let [mut handle] = handles(|settings| settings.scan_threshold = 1);
+    handle.operate(|_, thread| {
+        let done = thread.execute(Op::Add);
+        assert!(matches!(done.op(), Op::Add) && done.changes().eq([Change::last(0, 2)]));
+    });
+    assert_eq!(handle.unreclaimed(), 0);
+}
+
+#[test]
+fn quanta_grow_with_the_backlog_and_stand_in_for_backing_off() {
+    let [mut handle] = handles(|settings| {
+        (settings.scan_threshold, settings.reclaim_quantum) = (8, 2);
+        (settings.retry_limit, settings.backoff) = (5, Backoff::Constant(1));
+    });
+    handle.operate(|_, thread| (0..17).for_each(|_| _ = retire_a_block(thread)));
+    let first = handle.unreclaimed();
+    handle.operate(|_, _| ());
+    assert_eq!([first, handle.unreclaimed()], [11, 7]);
+    handle.operate(|_, thread| _ = thread.execute(Op::AddAfter(1.into())));
+    assert_eq!(
+        (handle.unreclaimed(), PAUSES.take()),
+        (5 + 1, vec![1]),
+        "none is freed with a record in hand"
+    );
+    handle.operate(|_, thread| _ = thread.fast_path(|_| Err::<(), _>(Contended)));
+    assert_eq!((handle.unreclaimed(), PAUSES.take()), (1, vec![1]));
+}
+
+#[test]
+fn spare_descriptors_over_the_limit_go_to_other_threads() {
+    for (spares, offered) in [(6, 0), (7, 4)] {
+        let [mut rich, mut poor] =
+            handles(|settings| (settings.pool_limit, settings.scan_threshold) = (6, spares));
+        let add = |handle: &mut Handle<Adder>, times| {
+            events_of(|| {
+                handle.operate(|_, thread| (0..times).for_each(|_| _ = thread.execute(Op::Add)))
+            })
+        };
+        assert_eq!(count(&add(&mut rich, spares), Event::Offloaded), usize::from(offered > 0));
+        assert_eq!(count(&add(&mut poor, 5), Event::Reused), offered);
+    }
+}
+
+#[test]
+fn a_panic_takes_back_the_hazard_pointers() {
+    let [mut panicking, mut other] =
+        handles(|settings| (settings.help_delay, settings.scan_threshold) = (0, 2));
+    let block = other.operate(|_, thread| retire_a_block(thread));
+    let panics = catch_unwind(AssertUnwindSafe(|| {
+        panicking.operate(|adder, thread| {
+            thread.protect_through(1, block, &adder.0, 0).unwrap();
+            thread.protect(2, &adder.0, 0)
+        })
+    }));
+    assert!(panics.is_err(), "there are only two hazard pointers");
+    assert_eq!(backlogs(&mut other, 1), [0]);
+}
+
+#[test]
+fn a_panic_takes_back_the_announcement() {
+    let [mut panicking, mut other] = handles(|settings| settings.help_delay = 0);
+    assert!(
+        catch_unwind(AssertUnwindSafe(
+            || panicking.operate(|_, thread| _ = thread.announce(Op::Panic))
+        ))
+        .is_err()
+    );
+    assert_eq!(events_of(|| other.operate(|_, _| ())), [Event::Ended(0)]);
+    crate::platform::keep_the_last_block();
+}
+
+#[test]
+fn epochs_free_at_the_threshold_unless_a_token_is_held() {
+    let (epochs, [mut retiring, mut holding]) =
+        (Epochs::<Stalling>::new(2), handles(|settings| settings.scan_threshold = 3));
+    let mut backlogs = |operations| {
+        let retire = |_| {
+            retiring.operate(|_, thread| {
+                // SAFETY: the epochs are for this domain alone, and nothing reads the block.
+                let mut place = unsafe { epochs.participant(thread) };
+                // SAFETY: as above.
+                place.with_token(|token| unsafe { token.retire(Block::new(0u8, "block")) });
+                place.unreclaimed()
+            })
+        };
+        (0..operations).map(retire).collect::<Vec<_>>()
+    };
+    assert_eq!(backlogs(6), [1, 2, 0, 1, 2, 0]);
+    let events = events_of(|| {
+        holding.operate(|_, thread| {
+            // SAFETY: as above.
+            unsafe { epochs.participant(thread) }.with_token(|_| {
+                assert_eq!(backlogs(6), [1, 2, 3, 4, 5, 6]);
+            })
+        })
+    });
+    assert_eq!(
+        [Event::EpochAdvanced, Event::StillWatched].map(|event| count(&events, event)),
+        [1, 2]
+    );
+    assert_eq!(backlogs(3), [7, 8, 0]);
+}
+
+#[test]
+fn a_counted_pointer_holds_every_index_that_fits_in_half_a_word() {
+    let pointer = CountedPointer::<Native>::new(Name::new("head"));
+    let first = pointer.load();
+    for index in [Some(0), Some((1 << (usize::BITS / 2)) - 2), None] {
+        assert!(pointer.compare_and_set(pointer.load(), index));
+        assert_eq!(pointer.load().index(), index);
+    }
+    assert!(!pointer.compare_and_set(first, Some(1)));
+    assert!(
+        catch_unwind(|| pointer.compare_and_set(first, Some((1 << (usize::BITS / 2)) - 1)))
+            .is_err()
+    );
+}
