@@ -71,7 +71,7 @@ pub(crate) fn search_with_shuttle<S: Subject>(session: &SharedSession<S>, effort
             (shuttle::run(session, strategy.clone(), limit), !strategy.borrow().cut)
         }
     });
-    if session.borrow().outcome.preemption_bound.is_none() {
+    if !session.borrow().is_open() {
         return;
     }
     let pct = Rc::new(RefCell::new(Pct::new(effort.seed)));

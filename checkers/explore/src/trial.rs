@@ -136,6 +136,12 @@ impl<S: Subject> Trial<S> {
         session.borrow_mut().finish().map(|_| met.map(|(trace, _)| trace))
     }
 
+    fn run_again(&self, engine: Engine, effort: &Effort) -> Result<Outcome, Error> {
+        let threads = &self.scenario.threads;
+        let is_long = threads.iter().flatten().count() > SHORT_SCENARIO;
+        self.run(engine, &if is_long { effort.for_a_long_scenario(threads.len()) } else { *effort })
+    }
+
     /// Runs a saved schedule. If it no longer fits the code, explores the scenario again.
     pub fn replay(&self, replay: &Replay, effort: &Effort) -> Result<Replayed, Error> {
         self.check(replay.engine)?;
@@ -147,7 +153,7 @@ impl<S: Subject> Trial<S> {
             return Ok(Replayed {
                 diverged: true,
                 trace: None,
-                outcome: self.run(replay.engine, effort)?,
+                outcome: self.run_again(replay.engine, effort)?,
             });
         };
         let session = Session::new(self, replay.engine);
@@ -185,11 +191,7 @@ impl<S: Subject> Trial<S> {
             }
             None => {
                 let outcome = match replay.adversary {
-                    None if self.scenario.threads.iter().flatten().count() > SHORT_SCENARIO => {
-                        let threads = self.scenario.threads.len();
-                        self.run(replay.engine, &effort.for_a_long_scenario(threads))?
-                    }
-                    None => self.run(replay.engine, effort)?,
+                    None => self.run_again(replay.engine, effort)?,
                     Some(Adversary::Freeze { .. }) => {
                         let mut observation = Observation::default();
                         observation.freeze(self, 1)?;

@@ -177,10 +177,12 @@ impl<M: Workload + Encoding> Definition<M> {
             let bound =
                 |threads| self.bound.map(|bound| bound(threads, &container_settings(&settings)));
             observation.attack(self.name, &subject, &settings, bound, effort)?;
-            if let Some(bound) = bound(2).filter(|_| self.bound_at_any_size && effort.searches > 0)
-            {
-                observation.drain(self.name, &subject, &settings, bound, effort)?;
-            }
+        }
+        // Thread 0 gets one attempt of its own before it announces.
+        let settings = Variant::Slow(1).settings();
+        if let Some(bound) = self.bound.filter(|_| self.bound_at_any_size) {
+            let bound = bound(2, &container_settings(&settings));
+            observation.drain(self.name, &subject, &settings, bound, effort)?;
         }
         Ok(observation)
     }

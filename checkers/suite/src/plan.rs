@@ -129,13 +129,20 @@ fn scenarios<M: Workload + Encoding>(
     }
     add(Family::Pair, generate::pairs(subject), &every_way);
     add(Family::Aimed, generate::own(subject), &every_way);
-    let breadth = tier.breadth();
+    let mut breadth = tier.breadth();
+    if definition.has_helper {
+        // Each call waits for the helper, and any thread may run then without a preemption.
+        // So even the least bound has a great many schedules.
+        (breadth.marathons, breadth.most_calls) = ([breadth.marathons[0] / 6, 0], 1);
+    }
     let plain = if definition.has_settings { (Reuse, ShuttleOnly) } else { (Default, AllEngines) };
     let overtakings = generate::overtakings(subject, breadth.overtakings);
     add(Family::Sampled, overtakings, &[plain, (Slow(0), ShuttleOnly)]);
     let both_paths = [(plain.0, ShuttleOnly), (Slow(0), ShuttleOnly)];
     add(Family::Long, definition.long_scenarios.clone(), &both_paths);
-    add(Family::Sampled, generate::triples(subject, breadth.triples, seed), &both_paths);
+    let mut triples = generate::triples(subject, breadth.triples, seed);
+    triples.truncate(if definition.has_helper { breadth.triples / 2 } else { usize::MAX });
+    add(Family::Sampled, triples, &both_paths);
     for (stalled, most) in (1..).zip(breadth.marathons) {
         add(Family::Sampled, generate::marathons(subject, stalled, most, seed), &both_paths);
     }

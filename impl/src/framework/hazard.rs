@@ -148,10 +148,12 @@ impl<A: Algorithm> Thread<'_, A> {
             self.hazards[self.held.trailing_zeros() as usize].store(0, Release);
             self.held &= self.held - 1;
         }
-        while self.depth > 0 {
-            self.depth -= 1;
-            self.hazards[A::HAZARDS + self.depth].store(0, Release);
-        }
+    }
+
+    /// For a thread that leaves [`Thread::watch_record`] by a panic.
+    #[cold]
+    pub(super) fn release_records(&mut self) {
+        self.hazards[A::HAZARDS..].iter().for_each(|hazard| hazard.store(0, Release));
     }
 
     /// Frees the block once no hazard pointer is on it, and not before this operation ends.

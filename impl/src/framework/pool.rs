@@ -74,10 +74,8 @@ impl<P: Platform> Pool<P> {
 
     /// Offers what is over the limit to the other threads.
     pub fn balance(&mut self, offer: &P::Atomic, limit: usize) {
-        if self.safe.len() + self.released.len() > limit {
-            self.promote();
-            self.safe.offer_excess(offer, limit);
-        }
+        self.promote();
+        self.safe.offer_excess(offer, limit);
     }
 
     /// # Safety

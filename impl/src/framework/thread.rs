@@ -97,6 +97,9 @@ impl<A: Algorithm> Drop for Thread<'_, A> {
         if self.local.announced {
             self.withdraw();
         }
+        if self.depth != 0 {
+            self.release_records();
+        }
         self.release_hazards();
     }
 }

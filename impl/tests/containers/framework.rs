@@ -2,31 +2,35 @@
 
 #![expect(unsafe_code, reason = "an algorithm is an unsafe trait")]
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 
 use linpoint_containers::framework::*;
 use linpoint_containers::*;
 
-use crate::platform::{BLOCKS, PAUSES, Stalling, Word, events_of, stalled};
+use crate::platform::{BLOCKS, PAUSES, POOLED, Stalling, Word, events_of, stalled};
 
-/// A word to which an operation adds two.
-struct Adder(Word);
+/// Words to which an operation adds two.
+struct Adder(Word, Word);
 
 enum Op {
     Add,
     /// Its first attempts fail.
-    AddAfter(std::sync::atomic::AtomicUsize),
-    Panic,
+    AddAfter(AtomicUsize),
+    /// It adds to both words, and its first attempt at the second fails.
+    AddToBoth(AtomicBool),
+    PanicOnce(AtomicBool),
 }
 
-// SAFETY: the word holds even values, changes only by compare-and-swap, and is never freed.
+// SAFETY: the words hold even values, change only by compare-and-swap, are never freed, and are taken in order.
 unsafe impl Algorithm for Adder {
     type Platform = Stalling;
     type Op = Op;
 
     const HAZARDS: usize = 2;
+    const WORDS: usize = 2;
 
     fn attempt<'a>(
         &self,
@@ -34,9 +38,17 @@ unsafe impl Algorithm for Adder {
         op: &Op,
         link: Link<'a, Self>,
     ) -> Result<Settled<'a>, Contended> {
-        use std::sync::atomic::Ordering::SeqCst;
         match op {
-            Op::Panic => panic!("an attempt panics"),
+            Op::PanicOnce(panicked) => assert!(panicked.swap(true, SeqCst), "an attempt panics"),
+            Op::AddToBoth(_) if link.previous().is_none() => {
+                let old = thread.read(&self.0)?;
+                return link.propose(thread, &self.0, Change::more(old, old + 2));
+            }
+            Op::AddToBoth(failed) => {
+                let old =
+                    failed.swap(true, SeqCst).then(|| thread.read(&self.1)).ok_or(Contended)??;
+                return link.propose(thread, &self.1, Change::last(old, old + 2));
+            }
             Op::AddAfter(left) if left.fetch_sub(1, SeqCst) > 0 => return Err(Contended),
             _ => {}
         }
@@ -48,7 +60,8 @@ unsafe impl Algorithm for Adder {
 fn handles<const N: usize>(set: impl FnOnce(&mut Settings)) -> [Handle<Adder>; N] {
     let mut settings = Settings::default();
     set(&mut settings);
-    let domain = Domain::new(Adder(Stalling::atomic(0, Name::new("sum"))), N, settings).unwrap();
+    let word = || Stalling::atomic(0, Name::new("sum"));
+    let domain = Domain::new(Adder(word(), word()), N, settings).unwrap();
     [(); N].map(|()| domain.handle().unwrap())
 }
 
@@ -207,7 +220,9 @@ fn spare_descriptors_over_the_limit_go_to_other_threads() {
             })
         };
         assert_eq!(count(&add(&mut rich, spares), Event::Offloaded), usize::from(offered > 0));
+        assert_eq!(POOLED.get(), spares);
         assert_eq!(count(&add(&mut poor, 5), Event::Reused), offered);
+        assert_eq!(POOLED.take(), spares - offered);
     }
 }
 
@@ -231,12 +246,58 @@ fn a_panic_takes_back_the_announcement() {
     let [mut panicking, mut other] = handles(|settings| settings.help_delay = 0);
     assert!(
         catch_unwind(AssertUnwindSafe(
-            || panicking.operate(|_, thread| _ = thread.announce(Op::Panic))
+            || panicking.operate(|_, thread| _ = thread.announce(Op::PanicOnce(false.into())))
         ))
         .is_err()
     );
     assert_eq!(events_of(|| other.operate(|_, _| ())), [Event::Ended(0)]);
     crate::platform::keep_the_last_block();
+}
+
+#[test]
+fn a_helper_that_panics_lets_go_of_the_record() {
+    let [mut owner, mut helper] =
+        handles(|settings| (settings.help_delay, settings.scan_threshold) = (0, 1));
+    let announce = || owner.operate(|_, thread| _ = thread.announce(Op::PanicOnce(false.into())));
+    assert!(stalled(2, announce, move || {
+        assert!(catch_unwind(AssertUnwindSafe(|| helper.operate(|_, _| ()))).is_err());
+    }));
+    assert_eq!(owner.unreclaimed(), 0);
+}
+
+#[test]
+fn a_thread_helps_an_operation_that_is_in_its_way_and_open_and_does_not_give_up_on_it() {
+    let helps = |steps| {
+        let [mut owner, mut other] = handles(|_| ());
+        let both = || owner.operate(|_, thread| _ = thread.execute(Op::AddToBoth(false.into())));
+        let one = move || other.operate(|_, thread| _ = thread.execute(Op::Add));
+        let events = events_of(|| _ = stalled(steps, both, one));
+        assert_eq!(
+            [Event::Helping(1), Event::OvertakenWhileHelping].map(|event| count(&events, event)),
+            [0, 0]
+        );
+        assert!(count(&events, Event::Helping(0)) >= count(&events, Event::CompletedFor(0)));
+        (count(&events, Event::DescriptorMet).min(1), count(&events, Event::Helping(0)))
+    };
+    let mut stages: Vec<_> = (0..20).map(helps).collect();
+    stages.dedup();
+    assert_eq!(stages, [(0, 0), (1, 1), (1, 0), (0, 0)]);
+}
+
+#[test]
+fn a_descriptor_that_was_watched_is_used_again() {
+    let [mut owner, reader] = handles(|settings| settings.scan_threshold = 1);
+    let reader = Rc::new(RefCell::new(reader));
+    let rounds = events_of(|| {
+        for steps in (0..8).cycle().take(200) {
+            let reader = Rc::clone(&reader);
+            let read =
+                move || reader.borrow_mut().operate(|adder, thread| _ = thread.read(&adder.0));
+            stalled(steps, || owner.operate(|_, thread| _ = thread.execute(Op::Add)), read);
+        }
+    });
+    assert!(count(&rounds, Event::DescriptorMet) >= 25);
+    assert_eq!(BLOCKS.get(), 1);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 use crate::common::{each_setting, on_threads};
-use linpoint_containers::{Error, Mcas, McasRow};
+use crate::platform::{Stalling, events_of};
+use linpoint_containers::{Error, Event, Mcas, McasRow, Settings};
 
 #[test]
 fn transfers_keep_the_total() {
@@ -48,4 +49,15 @@ fn the_largest_value_and_no_rows_are_fine() {
     assert_eq!(words.compare_and_swap(&[]), Ok(true));
     assert_eq!(words.compare_and_swap(&[McasRow::new(0, 0, Mcas::MAX_VALUE)]), Ok(true));
     assert_eq!(words.read(0), Ok(usize::MAX / 2));
+}
+
+#[test]
+fn left_alone_a_long_swap_is_not_announced_and_a_read_is_a_mere_load() {
+    let mut settings = Settings::default();
+    settings.retry_limit = 1;
+    let mut words = Mcas::<Stalling>::with_settings(8, 1, settings).unwrap().handle().unwrap();
+    let rows: Vec<_> = (0..8).map(|index| McasRow::new(index, 0, 1)).collect();
+    let swap = events_of(|| assert_eq!(words.compare_and_swap(&rows), Ok(true)));
+    assert!(!swap.contains(&Event::Announced));
+    assert_eq!(events_of(|| assert_eq!(words.read(7), Ok(1))), []);
 }

@@ -126,6 +126,11 @@ impl<S: Subject> Session<S> {
             && (self.outcome.failure.is_none() || self.wanted.is_some())
     }
 
+    /// Whether more executions could still find something.
+    pub fn is_open(&self) -> bool {
+        self.error.is_none() && self.outcome.verdict() == Verdict::Holds && !self.outcome.exhausted
+    }
+
     fn describe(&self, execution: &Execution) -> (Vec<Step>, Option<Fault>) {
         execution.describe(|thread, position| {
             let key = |record: &Record<_>| (record.phase as u8, record.thread, record.position);

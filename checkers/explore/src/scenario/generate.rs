@@ -16,6 +16,7 @@ use crate::subject::OpOf;
 
 /// The calls of the long thread in [`marathons`].
 const MARATHON_CALLS: usize = 8;
+const FEW_TRIPLES: usize = 12;
 
 /// How many of the longer scenarios a subject gets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,7 +26,7 @@ pub struct Breadth {
     pub overtakings: usize,
     /// Of [`marathons`] against one call, and against two.
     pub marathons: [usize; 2],
-    /// Of [`triples`].
+    /// Of [`triples`], unless there are so few that it gets all.
     pub triples: usize,
     /// Of [`random`] on three threads.
     pub random: usize,
@@ -147,7 +148,7 @@ pub fn marathons<S: Subject<Model: Workload>>(
 }
 
 /// Every three operations that can change the state, one on each thread, from each start.
-/// At most `most`, drawn by `seed`.
+/// All of them if they are few, as for a stack or a queue, and otherwise `most`, drawn by `seed`.
 pub fn triples<S: Subject<Model: Workload>>(
     subject: &S,
     most: usize,
@@ -169,6 +170,7 @@ pub fn triples<S: Subject<Model: Workload>>(
         }
     }
     Rng::with_seed(seed).shuffle(&mut all);
+    let most = if all.len() <= FEW_TRIPLES { FEW_TRIPLES } else { most };
     let sample = all.into_iter().take(most);
     sample.map(|(start, threads)| generator.scenario(start, threads.into())).collect()
 }

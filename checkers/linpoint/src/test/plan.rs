@@ -87,8 +87,14 @@ impl<M: Workload + Encoding, T: Send + Sync + 'static> Run<M, T> {
         }
         let threads = |trial: &Trial<_>| trial.scenario().threads.len();
         let [for_all, for_shuttle] = self.longer();
-        for trial in for_all.iter().chain(&for_shuttle) {
+        for trial in &for_all {
             self.search(trial, Engine::Shuttle, self.effort.for_a_sample(threads(trial)))?;
+        }
+        for trial in &for_shuttle {
+            // If the structure waits a lot, not even one preemption may be in reach.
+            let mut effort = self.effort.for_a_sample(threads(trial));
+            effort.shuttle.least_bound = 0;
+            self.search(trial, Engine::Shuttle, effort)?;
         }
         for engine in [Engine::Loom, Engine::Stress] {
             for trial in &basics {

@@ -49,9 +49,9 @@ fn laps() -> Vec<Scenario<QueueOp<u64>>> {
     [("an enqueue", Enqueue(11)), ("a dequeue", Dequeue)].map(lapped).into()
 }
 
-/// Any two calls against a third thread that goes round the ring, which then has eight slots.
+/// Any two calls against a third thread whose last enqueue comes round to the first of eight slots.
 fn laps_of_two() -> Vec<Scenario<QueueOp<u64>>> {
-    let lap = || (31..=39).flat_map(|value| [Enqueue(value), Dequeue]).collect();
+    let lap = || (31..=38).flat_map(|value| [Enqueue(value), Dequeue]).take(15).collect();
     let lapped = |(name, first, second)| {
         Scenario::new(format!("{name} are lapped"), vec![vec![first], vec![second], lap()])
             .after(vec![Enqueue(1)])
