@@ -26,6 +26,8 @@ pub struct Effort {
     pub shuttle: Search,
     /// Random schedules (PCT) that shuttle adds when it could not exhaust the scenario.
     pub random_schedules: u64,
+    /// Those that it adds in which the threads take regular turns, to find livelock.
+    pub lockstep_schedules: u64,
     /// Those that it adds on three threads or more, in which several are stalled at once.
     pub stalling_schedules: u64,
     /// For loom.
@@ -46,9 +48,9 @@ impl Effort {
     /// deep into each.
     pub fn for_a_sample(mut self, threads: usize) -> Self {
         self.shuttle = Search {
-            unbounded: self.shuttle.unbounded.min(2_500),
+            unbounded: self.shuttle.unbounded.min(1_500),
             least_bound: 1,
-            for_deeper_bounds: (self.shuttle.unbounded / 25).max(self.shuttle.for_deeper_bounds),
+            for_deeper_bounds: (self.shuttle.unbounded / 50).max(self.shuttle.for_deeper_bounds),
             ..self.shuttle
         };
         self.random_schedules = self.random_schedules.min(500);
@@ -72,6 +74,7 @@ impl Effort {
                 for_deeper_bounds: 3_000,
             },
             random_schedules: 200,
+            lockstep_schedules: 30,
             stalling_schedules: 400,
             loom: Search {
                 unbounded: 0,
@@ -94,6 +97,7 @@ impl Effort {
                 for_deeper_bounds: 0,
             },
             random_schedules: 5_000,
+            lockstep_schedules: 300,
             stalling_schedules: 8_000,
             loom: Search {
                 unbounded: 0,

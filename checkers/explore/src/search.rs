@@ -6,7 +6,9 @@ use std::rc::Rc;
 use crate::engines::session::{Pass, SharedSession};
 use crate::engines::{loom, shuttle};
 use crate::runtime::weak::Needs;
-use crate::strategies::{bounded::Bounded, dpor::Dpor, pct::Pct, stalls::Stalls};
+use crate::strategies::{
+    Strategy, bounded::Bounded, dpor::Dpor, lockstep::Lockstep, pct::Pct, stalls::Stalls,
+};
 use crate::{Effort, Inconclusive, Search, Subject};
 
 /// How a pass with one bound ended, and whether it turned out to cover everything.
@@ -71,15 +73,16 @@ pub(crate) fn search_with_shuttle<S: Subject>(session: &SharedSession<S>, effort
             (shuttle::run(session, strategy.clone(), limit), !strategy.borrow().cut)
         }
     });
-    if !session.borrow().is_open() {
-        return;
-    }
-    let pct = Rc::new(RefCell::new(Pct::new(effort.seed)));
-    let goes_on = shuttle::run(session, pct, effort.random_schedules) != Pass::Stopped;
+    let sample = |strategy: Rc<RefCell<dyn Strategy>>, executions| {
+        if session.borrow().is_open() {
+            shuttle::run(session, strategy, executions);
+        }
+    };
+    sample(Rc::new(RefCell::new(Lockstep::new(effort.seed))), effort.lockstep_schedules);
+    sample(Rc::new(RefCell::new(Pct::new(effort.seed))), effort.random_schedules);
     // On two threads, the bounded search has just done most of what these would.
-    if goes_on && session.borrow().judge.trial.scenario.threads.len() > 2 {
-        let stalls = Rc::new(RefCell::new(Stalls::new(effort.seed)));
-        shuttle::run(session, stalls, effort.stalling_schedules);
+    if session.borrow().judge.trial.scenario.threads.len() > 2 {
+        sample(Rc::new(RefCell::new(Stalls::new(effort.seed))), effort.stalling_schedules);
     }
 }
 

@@ -17,9 +17,6 @@ use crate::{
     Settings, Subject, progress,
 };
 
-/// With more concurrent calls than this, a search to three preemptions can take hours.
-const SHORT_SCENARIO: usize = 8;
-
 /// What became of a saved execution on today's code.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -137,9 +134,8 @@ impl<S: Subject> Trial<S> {
     }
 
     fn run_again(&self, engine: Engine, effort: &Effort) -> Result<Outcome, Error> {
-        let threads = &self.scenario.threads;
-        let is_long = threads.iter().flatten().count() > SHORT_SCENARIO;
-        self.run(engine, &if is_long { effort.for_a_long_scenario(threads.len()) } else { *effort })
+        let for_long = effort.for_a_long_scenario(self.scenario.threads.len());
+        self.run(engine, if self.scenario.is_long() { &for_long } else { effort })
     }
 
     /// Runs a saved schedule. If it no longer fits the code, explores the scenario again.

@@ -316,6 +316,25 @@ fn a_value_that_an_arc_keeps_alive_is_no_data_race() {
     });
 }
 
+#[test]
+fn lockstep_schedules_find_a_livelock() {
+    fn jealous(shared: &Shared, amount: i128) -> i128 {
+        loop {
+            shared.stage.store(amount as usize, SeqCst);
+            if shared.stage.load(SeqCst) == amount as usize {
+                return add(shared, amount);
+            }
+        }
+    }
+    let mut effort = Effort::quick(0);
+    (effort.shuttle.unbounded, effort.shuttle.for_deeper_bounds, effort.lockstep_schedules) =
+        (0, 0, 0);
+    assert_eq!(trial(jealous).run(Shuttle, &effort).unwrap().verdict(), Verdict::Holds);
+    effort.lockstep_schedules = Effort::quick(0).lockstep_schedules;
+    let failure = trial(jealous).run(Shuttle, &effort).unwrap().failure.unwrap();
+    assert!(matches!(failure.fault, Fault::EndlessLoop(_)));
+}
+
 /// Two threads must each be stalled at one place among thirty, while a long third one runs.
 #[test]
 fn stalling_schedules_find_one_coincidence_on_top_of_another() {

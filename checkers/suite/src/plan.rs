@@ -42,6 +42,11 @@ pub(crate) fn jobs<M: Workload + Encoding>(
             let effort = match planned.family {
                 // An exhibit of one interleaving may need many preemptions, and its search ends when it has them.
                 Family::Aimed if !definition.has_derived_scenarios => Tier::Full.effort(seed),
+                Family::Aimed if tier == Tier::Full && planned.scenario.is_long() => {
+                    let mut effort = effort.for_a_long_scenario(threads);
+                    effort.shuttle.least_bound = 2;
+                    effort
+                }
                 _ if definition.has_helper && effort.loom.least_bound > 0 => effort.crowded(),
                 _ => effort,
             };

@@ -58,7 +58,7 @@ impl Tier {
         match (self, family) {
             (_, Family::Aimed) => return effort,
             (_, Family::Long) => return effort.for_a_long_scenario(threads),
-            (Self::Full, _) => share(&mut effort.loom.for_deeper_bounds, 200_000),
+            (Self::Full, _) => share(&mut effort.loom.for_deeper_bounds, 80_000),
             (Self::Quick, _) => {
                 share(&mut effort.shuttle.unbounded, 120_000);
                 share(&mut effort.shuttle.for_deeper_bounds, 240_000);

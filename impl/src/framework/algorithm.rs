@@ -31,6 +31,11 @@ pub unsafe trait Algorithm: Send + Sync + Sized {
     /// then counts towards the retry limit, or a thread could chase the end for ever without failing.
     const CHAINS_CAN_GROW: bool = false;
 
+    /// Picks the operations whose attempts can spoil those of others even when they fail themselves.
+    /// Two announced operations could then undo each other's work for ever. So after each failure on
+    /// the slow path, such an operation first completes every announced one of another kind.
+    const GIVES_WAY: Option<fn(&Self::Op) -> bool> = None;
+
     /// Makes one attempt to settle the operation's next link, by [`Link::propose`] or
     /// [`Link::answer`]. Several threads may do so at once, and late.
     ///

@@ -120,15 +120,35 @@ impl<'a, A: Algorithm> Thread<'a, A> {
             (1..=seats.len()).map(|step| (self.local.last_helped + step) % seats.len());
         let Some(other) = others.find(|&other| other != self.id) else { return };
         self.local.last_helped = other;
-        let announcement = &*seats[other].announcement;
+        self.help_announced(other, |_| true);
+        self.release_hazards();
+    }
+
+    /// See [`Algorithm::GIVES_WAY`].
+    #[inline]
+    pub(super) fn give_way(&mut self, op: &A::Op) {
+        let Some(gives_way) = A::GIVES_WAY else { return };
+        if self.effort.attempts_left.is_none() && gives_way(op) {
+            let (control_word, me) = (self.effort.control_word, self.id);
+            for other in (0..self.threads()).filter(|&other| other != me) {
+                self.help_announced(other, |op| !gives_way(op));
+            }
+            self.effort.control_word = control_word;
+        }
+    }
+
+    fn help_announced(&mut self, other: usize, deserves: impl FnOnce(&A::Op) -> bool) {
+        let announcement = &*self.shared.seats[other].announcement;
         let record = announcement.load(SeqCst);
         if record != 0 {
             // This fails only if the announcement is withdrawn, and then its operation has ended.
             let _ = self.watch_record(record, announcement, record, |thread, record| {
-                A::Platform::note(Event::HelpingAnnounced(other));
-                thread.complete(record, None)
+                if deserves(&record.op) {
+                    A::Platform::note(Event::HelpingAnnounced(other));
+                    thread.complete(record, None)?;
+                }
+                Ok(())
             });
-            self.release_hazards();
         }
     }
 }

@@ -67,7 +67,7 @@ impl<A: Algorithm> Domain<A> {
             1 => 2,
             _ => threads.max(2),
         };
-        let hazards_each = A::HAZARDS + depths;
+        let hazards_each = A::HAZARDS + depths + usize::from(A::GIVES_WAY.is_some());
         let word = |label, index| A::Platform::atomic(0, Name::new(label).at(index));
         let seat = |thread| Seat {
             taken: word("seat", thread),

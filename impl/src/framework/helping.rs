@@ -271,7 +271,13 @@ impl<A: Algorithm> Thread<'_, A> {
                 self.link_in_hand = outer;
                 content = match attempt {
                     Ok(settled) => settled.content,
-                    Err(Contended) => self.retry(after.is_some()).map(|()| link.load(SeqCst))?,
+                    Err(Contended) => {
+                        self.retry(after.is_some())?;
+                        if after.is_none() {
+                            self.give_way(&record.op);
+                        }
+                        link.load(SeqCst)
+                    }
                 };
             }
             // SAFETY: the caller watches or owns the record.

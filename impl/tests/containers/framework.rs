@@ -31,6 +31,7 @@ unsafe impl Algorithm for Adder {
 
     const HAZARDS: usize = 2;
     const WORDS: usize = 2;
+    const GIVES_WAY: Option<fn(&Op) -> bool> = Some(|op| matches!(op, Op::AddAfter(_)));
 
     fn attempt<'a>(
         &self,
@@ -49,7 +50,7 @@ unsafe impl Algorithm for Adder {
                     failed.swap(true, SeqCst).then(|| thread.read(&self.1)).ok_or(Contended)??;
                 return link.propose(thread, &self.1, Change::last(old, old + 2));
             }
-            Op::AddAfter(left) if left.fetch_sub(1, SeqCst) > 0 => return Err(Contended),
+            Op::AddAfter(left) if left.fetch_sub(1, SeqCst) as isize > 0 => return Err(Contended),
             _ => {}
         }
         let old = thread.read(&self.0)?;
@@ -164,6 +165,27 @@ fn wherever_an_announced_operation_stalls_one_thread_is_said_to_complete_it() {
         );
         assert_eq!(count(&events, Event::CompletedFor(1)), 0);
     }
+}
+
+#[test]
+fn only_a_failure_on_the_slow_path_gives_way_and_only_to_another_kind() {
+    let gives_way = |announced: Op, own: Op, slow: bool| {
+        let [mut owner, mut other] = handles(|_| ());
+        let announce = || owner.operate(|_, thread| _ = thread.announce(announced));
+        let perform = move || {
+            other.operate(|_, thread| {
+                _ = if slow { thread.announce(own) } else { thread.execute(own) }
+            })
+        };
+        count(&events_of(|| _ = stalled(1, announce, perform)), Event::CompletedFor(0)) == 1
+    };
+    let fails = |times: usize| Op::AddAfter(times.into());
+    assert!(gives_way(Op::Add, fails(1), true));
+    assert!(!gives_way(Op::Add, fails(0), true) && !gives_way(Op::Add, fails(1), false));
+    assert!(
+        !gives_way(fails(0), fails(1), true)
+            && !gives_way(Op::Add, Op::AddToBoth(false.into()), true)
+    );
 }
 
 #[test]

@@ -102,6 +102,10 @@ impl Site {
     fn new(source: Source, changes: bool) -> Self {
         Self(source.line() << 9 ^ source.column() << 1 | u32::from(changes))
     }
+
+    pub fn changes(self) -> bool {
+        self.0 & 1 == 1
+    }
 }
 
 /// A step of the concurrent calls.

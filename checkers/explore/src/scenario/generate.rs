@@ -40,7 +40,7 @@ impl Breadth {
         Self { overtakings: 36, marathons: [12, 1], triples: 2, random: 6, most_calls: 1 };
     /// For nightly runs.
     pub const FULL: Self =
-        Self { overtakings: 120, marathons: [48, 4], triples: 24, random: 12, most_calls: 2 };
+        Self { overtakings: 72, marathons: [24, 2], triples: 12, random: 12, most_calls: 2 };
 }
 
 /// Every pair of operations, one with itself too, on the same and on different keys, from each

@@ -41,6 +41,11 @@ impl<Op> Scenario<Op> {
         Self { finally, ..self }
     }
 
+    /// Whether the threads make so many calls that a search to three preemptions can take hours.
+    pub fn is_long(&self) -> bool {
+        self.threads.iter().map(Vec::len).sum::<usize>() > 8
+    }
+
     /// Every call.
     pub fn calls(&self) -> impl Iterator<Item = &Op> {
         self.setup.iter().chain(self.threads.iter().flatten()).chain(&self.finally)

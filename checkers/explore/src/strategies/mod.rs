@@ -4,6 +4,7 @@ pub(crate) mod adversaries;
 pub(crate) mod bounded;
 pub(crate) mod dpor;
 pub(crate) mod hindrance;
+pub(crate) mod lockstep;
 pub(crate) mod pct;
 pub(crate) mod scripted;
 pub(crate) mod stalls;

@@ -29,7 +29,10 @@ pub(super) fn entries() -> Vec<Entry> {
     vec![
         definition("ring-buffer", ring::<Checked>, ring::<Native>)
             .with_model_for(|model, threads| model.clone().full_early_by(threads.saturating_sub(1)))
-            .wait_free(|threads, settings| helping_bound(threads, settings, 14, 2))
+            // Another call can spoil an attempt with each of its own.
+            .wait_free(|threads, settings| {
+                helping_bound(threads, settings, 14, 2 + settings.retry_limit)
+            })
             .reaching(&[paths::SKIPS, paths::LEAVES_SKIP_MARK])
             .container("Feldman's wait-free ring buffer, whose \"full\" may come early"),
         definition("bounded-queue", exact::<Checked>, exact::<Native>)
