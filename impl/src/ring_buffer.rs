@@ -6,8 +6,8 @@
 //!   the other threads' calls in progress. **Claims**: linearizable to that, wait-free.
 //! - **Linearization points**: values are in the order of their positions. A refusal, at the
 //!   fetch-and-add on `taken`; an empty result, at the load of `tail`.
-//! - **Step bound**: O((`retry_limit` + threads) × (`help_delay` + 1) × threads² + capacity), since
-//!   each attempt of another thread can spoil one, and not only its last.
+//! - **Step bound**: O((`retry_limit` + capacity) × (`help_delay` + 1) × threads³), since each
+//!   attempt of another thread can spoil one, and not only its last.
 //! - **Differences**: figures 4.12 and 4.13 count tickets, so that skipped positions make the ring
 //!   seem full or empty by any amount. Here a counter of its own gives "full", and there are spare
 //!   slots for stalled threads. Values lie in the slots, so nothing is allocated on the fast path.

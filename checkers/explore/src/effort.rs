@@ -50,7 +50,7 @@ impl Effort {
         self.shuttle = Search {
             unbounded: self.shuttle.unbounded.min(1_500),
             least_bound: 1,
-            for_deeper_bounds: (self.shuttle.unbounded / 50).max(self.shuttle.for_deeper_bounds),
+            for_deeper_bounds: (self.shuttle.unbounded / 40).max(self.shuttle.for_deeper_bounds),
             ..self.shuttle
         };
         self.random_schedules = self.random_schedules.min(500);
@@ -59,7 +59,7 @@ impl Effort {
 
     /// The same effort for a scenario that is too long to be searched deeply, but is no mere sample.
     pub fn for_a_long_scenario(mut self, threads: usize) -> Self {
-        self.stalling_schedules *= 4;
+        self.stalling_schedules *= 6;
         self.for_a_sample(threads)
     }
 
@@ -91,7 +91,7 @@ impl Effort {
         Self {
             seed,
             shuttle: Search {
-                unbounded: 250_000,
+                unbounded: 200_000,
                 least_bound: 3,
                 for_least_bound: 20_000_000,
                 for_deeper_bounds: 0,

@@ -2,11 +2,11 @@
 //!
 //! As in PCT, the enabled thread with the highest priority runs. But each thread has its own places
 //! at which it drops below the others, so a short call is stalled as often as a long run of them.
-//! A plan that leads a thread through the code in a new way is kept and varied, which finds the
+//! The plans that lead a thread through the code in the rarest ways are varied, which finds the
 //! faults that need one coincidence on top of another.
 
 use fastrand::Rng;
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::{Choice, Next, Strategy};
 use crate::MAX_THREADS;
@@ -22,15 +22,34 @@ struct Plan {
     stalls: [Counts; 2],
 }
 
+/// The latest plan that led a thread from one place in the code to another.
+struct Kept {
+    plan: Plan,
+    course: Course,
+    /// How often that has happened, or the plan has been varied.
+    uses: u32,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Course {
+    /// The steps that each thread has taken.
+    taken: Counts,
+    /// Those before its latest call.
+    before_call: Counts,
+    /// How many calls it had completed before its latest step.
+    completed: [usize; MAX_THREADS],
+}
+
+const PLANS_COMPARED: usize = 24;
+
 pub(crate) struct Stalls {
     rng: Rng,
     plan: Plan,
     ranking: [usize; MAX_THREADS],
-    taken: Counts,
-    /// Each thread's steps that have been seen in a row.
-    seen: FxHashSet<(usize, Site, Site)>,
-    /// The plans that showed something new, with the steps that each thread took.
-    kept: Vec<(Plan, Counts)>,
+    course: Course,
+    /// For each two steps of a thread that have been seen in a row, their place in `kept`.
+    seen: FxHashMap<(usize, Site, Site), usize>,
+    kept: Vec<Kept>,
 }
 
 impl Stalls {
@@ -40,19 +59,22 @@ impl Stalls {
             rng: Rng::with_seed(seed),
             plan,
             ranking: plan.ranking,
-            taken: [0; _],
-            seen: FxHashSet::default(),
+            course: Course::default(),
+            seen: FxHashMap::default(),
             kept: Vec::new(),
         }
     }
 
-    fn shows_something_new(&mut self, steps: &[Step]) -> bool {
-        let (known, mut last) = (self.seen.len(), [Site::default(); MAX_THREADS]);
+    fn keep_the_plan(&mut self, steps: &[Step]) {
+        let (plan, course, mut last) = (self.plan, self.course, [Site::default(); MAX_THREADS]);
         for step in steps {
             let before = std::mem::replace(&mut last[step.thread], step.site);
-            self.seen.insert((step.thread, before, step.site));
+            let place = *self.seen.entry((step.thread, before, step.site)).or_insert_with(|| {
+                self.kept.push(Kept { plan, course, uses: 0 });
+                self.kept.len() - 1
+            });
+            self.kept[place] = Kept { plan, course, uses: self.kept[place].uses + 1 };
         }
-        self.seen.len() > known
     }
 
     /// Draws with 32 bits, so that a seed gives the same schedules on every machine.
@@ -61,14 +83,23 @@ impl Stalls {
     }
 
     fn next_plan(&mut self) -> Plan {
-        // The later a plan was kept, the rarer is what it reached.
-        let place = self.below(self.kept.len()).max(self.below(self.kept.len()));
-        let (mut plan, steps) = self.kept[place];
+        let drawn = [(); PLANS_COMPARED].map(|()| self.below(self.kept.len()));
+        let rarest = drawn.into_iter().min_by_key(|&place| self.kept[place].uses).unwrap_or(0);
+        self.kept[rarest].uses += 1;
+        let Kept { mut plan, course: Course { taken: steps, before_call, .. }, .. } =
+            self.kept[rarest];
         let threads = steps.iter().rposition(|&steps| steps > 0).map_or(1, |last| last + 1);
         let redraw = |rng: &mut Rng, plan: &mut Plan, thread: usize| {
             for (stalls, chance_in_four) in plan.stalls.iter_mut().zip([3, 1]) {
                 let stalls_at_all = rng.u32(..4) < chance_in_four;
-                stalls[thread] = if stalls_at_all { rng.u32(1..=steps[thread].max(1)) } else { 0 };
+                let last = steps[thread].max(1);
+                // Earlier calls mostly prepare for the last. A stall changes what follows it, so
+                // the early steps of that call are the ones most likely to be there again.
+                let early = rng
+                    .u32(before_call[thread] + 1..=last)
+                    .min(rng.u32(before_call[thread] + 1..=last));
+                let place = if rng.bool() { early } else { rng.u32(1..=last) };
+                stalls[thread] = if stalls_at_all { place } else { 0 };
             }
         };
         if self.rng.bool() {
@@ -86,22 +117,26 @@ impl Stalls {
 
 impl Strategy for Stalls {
     fn choose(&mut self, execution: &Execution, enabled: Threads) -> Choice {
-        if let Some(&Step { thread, .. }) = execution.steps.last() {
-            self.taken[thread] += 1;
-            if self.plan.stalls.iter().any(|stalls| stalls[thread] == self.taken[thread]) {
-                self.ranking.sort_by_key(|&other| other == thread);
-            }
+        let thread =
+            super::chosen(self.ranking.into_iter().find(|&thread| enabled.contains(thread)))?;
+        let (course, completed) = (&mut self.course, execution.threads[thread].completed);
+        if std::mem::replace(&mut course.completed[thread], completed) != completed {
+            course.before_call[thread] = course.taken[thread];
         }
-        super::chosen(self.ranking.into_iter().find(|&thread| enabled.contains(thread)))
+        course.taken[thread] += 1;
+        if self.plan.stalls.iter().any(|stalls| stalls[thread] == course.taken[thread]) {
+            self.ranking.sort_by_key(|&other| other == thread);
+        }
+        Ok(thread)
     }
 
     fn advance(&mut self, steps: &[Step]) -> Next {
-        if self.shows_something_new(steps) || self.kept.is_empty() {
-            steps.last().into_iter().for_each(|last| self.taken[last.thread] += 1);
-            self.kept.push((self.plan, self.taken));
+        if steps.is_empty() {
+            return Next::Done;
         }
+        self.keep_the_plan(steps);
         self.plan = self.next_plan();
-        (self.ranking, self.taken) = (self.plan.ranking, [0; _]);
+        (self.ranking, self.course) = (self.plan.ranking, Course::default());
         Next::Execution
     }
 }
