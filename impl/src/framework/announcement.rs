@@ -3,6 +3,7 @@
 //! Every `help_delay + 1` operations a thread looks at the next other thread's announcement, and
 //! completes it before its own work. So once an operation is announced, each other thread starts at
 //! most `(help_delay + 1) * (threads - 1)` operations before it is working on that one too.
+//! Only an operation that [`Algorithm::GIVES_WAY`] picks looks at the table again before it ends.
 
 use std::marker::PhantomData;
 use std::sync::atomic::Ordering::SeqCst;

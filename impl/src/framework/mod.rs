@@ -12,6 +12,8 @@
 //! | [`Link::propose`], [`Link::answer`] | Descriptors and the association model |
 //! | [`Thread::read`] | Recursive helping, with both guards |
 //! | [`Thread::fast_path`], [`Thread::announce`], [`Thread::execute`] | Retry limit, announcement table, help delay |
+//! | [`Algorithm::CHAINS_CAN_GROW`], [`Algorithm::GIVES_WAY`] | What an algorithm must declare if attempts can go on, or spoil each other, without end |
+//! | [`Block`], [`Counted`], [`Epochs`], [`CountedPointer`] | Memory, and the other ways to reclaim it |
 //!
 //! # Making an operation wait-free
 //!

@@ -34,7 +34,10 @@ const MIXES: &[Workload] = &[ReadHeavy, InsertHeavy, Even];
 pub(super) fn options(name: &str) -> (bool, bool) {
     match name {
         "hash-table" | "two-lock-queue" | "helper-queue" | "sc-queue" => (false, false),
-        "counter" | "treiber-stack-epochs" | "treiber-stack-counted" => (true, false),
+        "counter"
+        | "treiber-stack-epochs"
+        | "treiber-stack-counted"
+        | "unordered-list-lock-free" => (true, false),
         _ => (true, true),
     }
 }
