@@ -10,7 +10,8 @@ use linpoint_decide::Verdict;
 use linpoint_explore::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize};
 use linpoint_explore::sync::{self, Mutex, Tracked, UnsafeCell, alloc};
 use linpoint_explore::{
-    Effort, Error, Fault, Inconclusive, Instance, Outcome, Scenario, Settings, Subject, Trial,
+    Adversaries, Effort, Error, Fault, Inconclusive, Instance, Observation, Outcome, Progress,
+    Scenario, Settings, Subject, Trial,
 };
 use linpoint_history::Engine::{self, Loom, Shuttle, Stress};
 use linpoint_spec::{Counter, CounterOp};
@@ -48,6 +49,10 @@ impl Subject for Code {
         _: &Settings,
     ) -> Result<Instance<Arc<Shared>>, Box<dyn std::error::Error + Send + Sync>> {
         Ok(std::iter::repeat_n(Arc::default(), scenario.threads.len()).collect())
+    }
+
+    fn accepts(&self, op: &CounterOp) -> bool {
+        *op != CounterOp::Read
     }
 
     fn call(&self, shared: &mut Arc<Shared>, op: &CounterOp) -> i128 {
@@ -333,6 +338,21 @@ fn lockstep_schedules_find_a_livelock() {
     effort.lockstep_schedules = Effort::quick(0).lockstep_schedules;
     let failure = trial(jealous).run(Shuttle, &effort).unwrap().failure.unwrap();
     assert!(matches!(failure.fault, Fault::EndlessLoop(_)));
+}
+
+#[test]
+fn rivals_whose_calls_get_ever_longer_are_no_endless_loop() {
+    let growing = Arc::new(Code(|shared, amount| {
+        let calls_before = shared.stage.fetch_add(1, SeqCst);
+        (0..100 + 60 * calls_before).for_each(|_| _ = shared.noise.fetch_add(1, SeqCst));
+        add(shared, amount)
+    }));
+    let (mut observation, mut effort) = (Observation::default(), Adversaries::QUICK);
+    (effort.pairs, effort.head_start_stride, effort.starvations, effort.searches) =
+        (1, 1_000, 1, 0);
+    observation.attack("", &growing, &Settings::new(), |_| None, effort).unwrap();
+    assert_eq!(observation.judged(Progress::WaitFree).reason(), None);
+    assert!(observation.worst_steps > 100);
 }
 
 /// Two threads must each be stalled at one place among thirty, while a long third one runs.

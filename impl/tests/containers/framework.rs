@@ -21,6 +21,8 @@ enum Op {
     AddAfter(AtomicUsize),
     /// It adds to both words, and its first attempt at the second fails.
     AddToBoth(AtomicBool),
+    /// The same, but so many attempts at the second word meet the operation's own first descriptor.
+    MeetItself(AtomicUsize),
     PanicOnce(AtomicBool),
 }
 
@@ -41,9 +43,14 @@ unsafe impl Algorithm for Adder {
     ) -> Result<Settled<'a>, Contended> {
         match op {
             Op::PanicOnce(panicked) => assert!(panicked.swap(true, SeqCst), "an attempt panics"),
-            Op::AddToBoth(_) if link.previous().is_none() => {
+            Op::AddToBoth(_) | Op::MeetItself(_) if link.previous().is_none() => {
                 let old = thread.read(&self.0)?;
                 return link.propose(thread, &self.0, Change::more(old, old + 2));
+            }
+            Op::MeetItself(left) => {
+                let word = if left.fetch_sub(1, SeqCst) as isize > 0 { &self.0 } else { &self.1 };
+                let old = thread.read(word)?;
+                return link.propose(thread, &self.1, Change::last(old, old + 2));
             }
             Op::AddToBoth(failed) => {
                 let old =
@@ -304,6 +311,17 @@ fn a_thread_helps_an_operation_that_is_in_its_way_and_open_and_does_not_give_up_
     let mut stages: Vec<_> = (0..20).map(helps).collect();
     stages.dedup();
     assert_eq!(stages, [(0, 0), (1, 1), (1, 0), (0, 0)]);
+}
+
+#[test]
+fn helping_stops_at_the_depth_of_the_hazard_pointers() {
+    let [mut handle, _] = handles(|_| ());
+    let events =
+        events_of(|| handle.operate(|_, thread| _ = thread.execute(Op::MeetItself(3.into()))));
+    assert_eq!(
+        [Event::Helping(0), Event::NestedTooDeep].map(|event| count(&events, event)),
+        [2, 1]
+    );
 }
 
 #[test]

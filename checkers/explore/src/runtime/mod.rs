@@ -259,6 +259,12 @@ impl Execution {
         }
     }
 
+    /// Whether half the steps are gone. Rivals whose calls get longer as the structure grows must
+    /// then stop, or their work would be taken for an endless loop.
+    pub fn is_half_spent(&self) -> bool {
+        self.ticks > self.step_limit / 2
+    }
+
     /// The step that the running thread is in, unless it has not yet taken its first.
     #[inline]
     fn current_step(&mut self) -> Option<&mut Step> {

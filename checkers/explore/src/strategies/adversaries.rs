@@ -128,7 +128,8 @@ impl Strategy for Starver {
         if !execution.unfinished_callers().contains(0) || !enabled.contains(0) {
             return Ok(anyone.unwrap_or(0));
         }
-        if execution.steps.last().is_some_and(|step| step.thread == 0) {
+        if execution.steps.last().is_some_and(|step| step.thread == 0) && !execution.is_half_spent()
+        {
             self.plan(execution);
         }
         self.outlasted |= execution.unfinished_callers() == Threads::only(0);

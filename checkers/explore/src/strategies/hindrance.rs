@@ -82,7 +82,9 @@ impl Hindrance {
 impl Strategy for Hindrance {
     fn choose(&mut self, execution: &Execution, enabled: Threads) -> Choice {
         self.callers = execution.callers;
-        let planned = self.schedule.get(execution.steps.len()).copied().unwrap_or(0);
+        let planned =
+            self.schedule.get(execution.steps.len()).filter(|_| !execution.is_half_spent());
+        let planned = planned.copied().unwrap_or(0);
         let thread = Some(planned).filter(|&thread| enabled.contains(thread));
         let thread = super::chosen(thread.or_else(|| without_preempting(execution, enabled)))?;
         self.own_steps += usize::from(thread == 0 && execution.unfinished_callers().contains(0));

@@ -14,7 +14,7 @@ pub(super) fn entry() -> Entry {
         .wait_free(|threads, settings| super::helping_bound(threads, settings, 12, 3 * threads))
         .reaching(paths::HAZARD_POINTERS)
         .reaching(paths::HELPING)
-        .reaching(&[paths::HELPS, paths::OVERTAKEN, paths::NESTS_TOO_DEEP])
+        .reaching(&[paths::HELPS, paths::OVERTAKEN])
         .container("Feldman's wait-free multi-word compare-and-swap, with its wait-free read")
 }
 
