@@ -7,7 +7,7 @@ use crate::Platform;
 ///
 /// # Safety
 ///
-/// The type and its [`Handle`] stay private to the code that keeps these promises.
+/// The type and its [`Handle`](super::Handle) stay private to the code that keeps these promises.
 /// Words that [`Thread::read`], [`Thread::read_through`] or [`Link::propose`] are given hold only even values of the
 /// algorithm's own, are used with this domain alone, and are changed only from a value that was
 /// read from them, by compare-and-swap. A word that is proposed with more to follow stays allocated
