@@ -2,6 +2,7 @@ use linpoint_spec::Model;
 
 use crate::Value;
 use crate::seen::Seen;
+use crate::sort_by_numbers;
 
 /// One call, and its return if it has one.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -184,9 +185,10 @@ impl<M: Model> History<M> {
             by_thread[operation.thread as usize].push(index);
         }
         for (thread, indices) in by_thread.iter_mut().enumerate() {
-            indices.sort_by_key(|&index| {
+            sort_by_numbers(indices, |&index| {
                 let operation = &self.operations[index];
-                (self.seen(index).map(|seen| seen[thread]), operation.call, operation.end())
+                let seen = self.seen(index).map_or(0, |seen| seen[thread]);
+                [seen.into(), operation.call, operation.end()]
             });
         }
         by_thread

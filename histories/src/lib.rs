@@ -17,8 +17,10 @@ mod header;
 mod history;
 mod read;
 mod recorder;
+mod replay;
 mod save;
 mod seen;
+mod sort;
 mod trace;
 mod value;
 mod write;
@@ -28,14 +30,13 @@ pub use datum::Datum;
 pub use encoding::{
     Args, Call, DecodeError, Encoding, ParamError, Params, Returns, Signature, closest,
 };
-pub use header::{
-    Adversary, Consistency, Engine, FORMAT, Header, Interference, Replay, SavedScenario, Schedule,
-    Turn,
-};
+pub use header::{Consistency, FORMAT, Header};
 pub use history::{History, InvalidHistory, Operation};
 pub use read::{Cause, Format, MAX_ENTRY_BYTES, MAX_NESTING, ReadError, Source};
 pub use recorder::{Clock, Recorder, ThreadLog};
+pub use replay::{Adversary, Engine, Interference, Replay, SavedScenario, Schedule, Turn};
 pub use save::{replace_file, save_as, save_in};
+pub use sort::sort_by_numbers;
 pub use trace::{Action, Phase, Step, Trace, TracedCall};
 pub use value::{Printable, Scalar, Value};
 pub use write::write_history;

@@ -1,5 +1,6 @@
 //! The partial order of a history that has no single clock.
 
+use crate::sort_by_numbers;
 use crate::{InvalidHistory, Operation, Value};
 
 /// The table has a row for each operation and a column for each thread, so its width is limited.
@@ -37,7 +38,9 @@ impl Seen {
         }
         let mut completed = Vec::new();
         for (thread, program) in programs.iter_mut().enumerate() {
-            program.sort_by_key(|&index| (seen.before(index)[thread], operations[index].call));
+            sort_by_numbers(program, |&index| {
+                [seen.before(index)[thread].into(), operations[index].call]
+            });
             let returned = program.iter().filter(|&&index| !operations[index].is_pending());
             completed.push(returned.copied().collect::<Vec<_>>());
         }

@@ -3,6 +3,8 @@
 use std::ptr::NonNull;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use crate::Event;
+
 /// Atomics, fences, allocation, yielding and metrics.
 ///
 /// # Safety
@@ -96,6 +98,30 @@ pub trait AtomicWord: Send + Sync + 'static {
     fn cas(&self, old: usize, new: usize) -> bool {
         self.compare_exchange(old, new, Ordering::SeqCst, Ordering::SeqCst).is_ok()
     }
+
+    /// The same, but it tells only what the word holds afterwards. A checker then need not try both
+    /// orders of two threads that settle a word alike.
+    #[inline(always)]
+    #[track_caller]
+    fn settle(&self, old: usize, new: usize) -> usize {
+        self.settle_noting(old, new, || {})
+    }
+
+    /// Like [`AtomicWord::settle`], and calls `note` if this is the call that changes the word.
+    /// That may note an [`Event`], and must do nothing else.
+    #[inline(always)]
+    #[track_caller]
+    fn settle_noting(&self, old: usize, new: usize, note: impl FnOnce()) -> usize {
+        let swapped = self.compare_exchange(old, new, Ordering::SeqCst, Ordering::SeqCst);
+        swapped.map(|_| note()).err().unwrap_or(new)
+    }
+
+    /// An addition that tells nothing, so that a checker need not try both orders of two.
+    #[inline(always)]
+    #[track_caller]
+    fn tally(&self, amount: isize, order: Ordering) {
+        self.fetch_add(amount.cast_unsigned(), order);
+    }
 }
 
 /// What a trace calls an atomic word, and how it shows its values.
@@ -125,72 +151,6 @@ impl Name {
     pub const fn tagged(self, tag_bits: u32) -> Self {
         Self { tag_bits, ..self }
     }
-}
-
-/// Something that a container does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Event {
-    /// An attempt failed, and the operation tries again.
-    Retried,
-    /// The thread announced its operation.
-    Announced,
-    /// The thread took up the announced operation of this other thread.
-    HelpingAnnounced(usize),
-    /// The thread took up an operation of this other thread that was in its way.
-    Helping(usize),
-    /// The thread's own step completed an operation of this other thread.
-    CompletedFor(usize),
-    /// A descriptor was placed too late, and was taken out again.
-    AssociationLost,
-    /// A word changed while a hazard pointer was being set for it.
-    HazardFailed,
-    /// A word changed while its descriptor's reference count was being raised.
-    CountFailed,
-    /// The thread stopped helping because the chain of operations was longer than any live one.
-    NestedTooDeep,
-    /// The thread stopped helping because its own operation had moved on meanwhile.
-    OvertakenWhileHelping,
-    /// A retired block was freed.
-    Reclaimed,
-    /// A retired block had to be kept, because another thread watches it.
-    StillWatched,
-    /// Memory from a pool was used again.
-    Reused,
-    /// Spare descriptors were offered to the other threads.
-    Offloaded,
-    /// A word was read and tested for a descriptor.
-    DescriptorChecked,
-    /// A descriptor of another thread was in the way, and had to be taken out.
-    DescriptorMet,
-    /// An operation ended, after so many failed attempts.
-    Ended(usize),
-    /// The thread backed off after a failed attempt.
-    BackedOff,
-    /// A slot of a hash map or table became an array.
-    Expanded,
-    /// A slot was marked, to force its expansion.
-    Marked,
-    /// Two keys with the same hash were put in one slot.
-    Collided,
-    /// A key was moved to the last level, because a stalled thread held back its nodes.
-    Deepened,
-    /// Storage grew.
-    Grew,
-    /// A value was copied from old storage to new.
-    Copied,
-    /// A ring's position came round to a slot again.
-    WrappedAround,
-    /// A dequeue gave up a ring position whose enqueue had not finished.
-    Skipped,
-    /// A dequeue left a skip mark on a value of an earlier lap.
-    SkipMarked,
-    /// A helper thread went to sleep.
-    Parked,
-    /// The global epoch moved on.
-    EpochAdvanced,
-    /// A link that another thread had left unfinished was finished.
-    Repaired,
 }
 
 /// The machine itself: `std` atomics and the global allocator.
@@ -241,8 +201,9 @@ unsafe impl Platform for Native {
 #[macro_export]
 #[doc(hidden)]
 macro_rules! forward_atomic_word {
-    ($atomic:ty, $self:ident => $inner:expr) => {
+    ($atomic:ty, $self:ident => $inner:expr $(; $($overridden:tt)*)?) => {
         impl $crate::AtomicWord for $atomic {
+            $($($overridden)*)?
             $crate::forward_atomic_word!(@method $self => $inner; load() -> usize);
             $crate::forward_atomic_word!(@method $self => $inner; store(value) -> ());
             $crate::forward_atomic_word!(@method $self => $inner; swap(value) -> usize);

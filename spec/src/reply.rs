@@ -13,7 +13,7 @@ pub enum Reply<V> {
 
 impl<V> Reply<V> {
     /// Whether this says "failed" or "nothing there".
-    pub fn is_refusal(&self) -> bool {
+    pub(crate) fn is_refusal(&self) -> bool {
         matches!(self, Self::Flag(false) | Self::Item(None))
     }
 }

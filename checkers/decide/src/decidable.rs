@@ -29,6 +29,8 @@ type Groups<M> = fn(&M, &History<M>, bool) -> Vec<Vec<usize>>;
 
 pub struct Knowledge<M: Model> {
     pub(crate) monitor: Option<(Algorithm, Monitor<M>)>,
+    /// A monitor for sequential consistency. The order that it gives is still to be confirmed.
+    pub(crate) sequential_monitor: Option<(Algorithm, Method<M, Option<Finding>>)>,
     /// The general search, on a smaller model that has the same legal orders.
     pub(crate) smaller_search: Option<Method<M, Option<Finding>>>,
     /// Groups of operations that can each be left out of any legal order. It is told whether the
@@ -45,6 +47,7 @@ impl<M: Model> Default for Knowledge<M> {
     fn default() -> Self {
         Self {
             monitor: None,
+            sequential_monitor: None,
             smaller_search: None,
             removable: |_, _, _| Vec::new(),
             cell: None,
@@ -71,6 +74,7 @@ impl<V: Scalar> Decidable for Queue<V> {
     fn knowledge() -> Knowledge<Self> {
         Knowledge {
             monitor: Some((Algorithm::QueueMonitor, collection::queue)),
+            sequential_monitor: Some((Algorithm::QueueMonitor, collection::sequential_queue)),
             removable: |model, history, _| {
                 removals::by_value(model.is_empty(), history, collection::queue_role)
             },

@@ -84,6 +84,11 @@ impl Decider {
         in_order
             .then(|| self.linearizable_at_a_glance(model, history))
             .flatten()
+            .or_else(|| {
+                let (algorithm, monitor) = M::knowledge().sequential_monitor?;
+                let finding = monitor(model, history, &self.budget)?;
+                Some(Decision { algorithm, ..self.confirmed(model, history, finding) })
+            })
             .unwrap_or_else(|| self.search(model, history))
     }
 

@@ -1,6 +1,6 @@
 //! Quiescent consistency is linearizability on a clock that ticks only when no call is in progress.
 
-use linpoint_history::{History, Operation};
+use linpoint_history::{History, Operation, sort_by_numbers};
 use linpoint_spec::Model;
 
 /// The same operations, each stamped with the number of its busy period.
@@ -19,7 +19,7 @@ pub(crate) fn in_busy_periods<M: Model>(history: &History<M>) -> History<M> {
 fn periods_by_stamps<M: Model>(history: &History<M>) -> Vec<u64> {
     let operations = history.operations();
     let mut by_call: Vec<_> = (0..history.len()).collect();
-    by_call.sort_by_key(|&index| operations[index].call);
+    sort_by_numbers(&mut by_call, |&index| [operations[index].call]);
     let mut periods = vec![0; history.len()];
     let (mut period, mut busy_until) = (0, 0);
     for index in by_call {
@@ -34,8 +34,8 @@ fn periods_by_stamps<M: Model>(history: &History<M>) -> Vec<u64> {
 fn periods_by_seen<M: Model>(history: &History<M>) -> Vec<u64> {
     let seen = |index| history.seen(index).unwrap_or_default();
     let mut causal_order: Vec<_> = (0..history.len()).collect();
-    causal_order.sort_by_cached_key(|&index| {
-        seen(index).iter().map(|&count| u64::from(count)).sum::<u64>()
+    sort_by_numbers(&mut causal_order, |&index| {
+        [seen(index).iter().map(|&count| u64::from(count)).sum()]
     });
     let mut seen_by_all_later = vec![u32::MAX; history.threads().len()];
     let mut starts_period = vec![false; history.len()];

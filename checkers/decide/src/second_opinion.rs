@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::panic::{self, AssertUnwindSafe};
 
 use indexmap::IndexSet;
-use linpoint_history::{Budget, History, OutOf};
+use linpoint_history::{Budget, History, OutOf, sort_by_numbers};
 use linpoint_spec::Model;
 use stateright::semantics::{
     ConsistencyTester, LinearizabilityTester, SequentialConsistencyTester, SequentialSpec,
@@ -141,8 +141,8 @@ pub(crate) fn linearizable<M: Model>(
 fn on_one_clock<M: Model>(history: &History<M>) -> Result<Vec<Told>, Undecided> {
     let all = 0..history.len();
     let mut calls: Vec<_> = all.clone().collect();
-    calls.sort_by_cached_key(|&index| {
-        all.clone().filter(|&other| history.precedes(other, index)).count()
+    sort_by_numbers(&mut calls, |&index| {
+        [all.clone().filter(|&other| history.precedes(other, index)).count() as u64]
     });
     let mut events = Vec::new();
     let mut busy_with: Vec<Option<usize>> = Vec::new();

@@ -3,7 +3,7 @@
 use linpoint_decide::{Decider, Finding, Undecided, Verdict};
 use linpoint_history::{
     Adversary, Budget, Encoding, Engine, Header, History, Operation, Phase, Replay, Schedule, Step,
-    Trace, TracedCall, write_history,
+    Trace, TracedCall, sort_by_numbers, write_history,
 };
 use rustc_hash::FxHashSet;
 
@@ -108,7 +108,7 @@ impl<S: Subject> Judge<S> {
         let scenario = &self.trial.scenario;
         let mut begun: Vec<_> =
             records.iter().filter_map(|record| Some((record.started?, record))).collect();
-        begun.sort_by_key(|(started, _)| started.stamp);
+        sort_by_numbers(&mut begun, |(started, _)| [started.stamp]);
         let operations = begun.iter().zip(2..).map(|((started, record), line)| Operation {
             thread: record.thread as u32,
             line,

@@ -3,7 +3,7 @@
 use std::mem::ManuallyDrop;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use linpoint_history::{Engine, Phase};
+use linpoint_history::{Engine, Phase, sort_by_numbers};
 
 use crate::judge::Record;
 use crate::runtime::{self, Execution, calls, threads, weak};
@@ -65,7 +65,7 @@ impl<S: Subject> Program<S> {
         threads::begin_concurrent_calls();
         for (thread, handle) in (1..).zip(handles.drain(1..)) {
             let program = Arc::clone(self);
-            threads::spawn(thread, move || program.work(thread, handle));
+            threads::spawn(thread, Box::new(move || program.work(thread, handle)));
         }
         self.work(0, handles.remove(0));
         Ok(())
@@ -82,7 +82,7 @@ impl<S: Subject> Program<S> {
         }
         let mut handles = std::mem::take(&mut log.finished);
         drop(log);
-        handles.sort_by_key(|(thread, _)| *thread);
+        sort_by_numbers(&mut handles, |(thread, _)| [*thread as u64]);
         threads::join_helpers();
         self.make_calls(Phase::Final, 0, &scenario.finally, &mut handles[0].1);
         handles.into_iter().for_each(|(_, handle)| drop(ManuallyDrop::into_inner(handle)));

@@ -134,6 +134,12 @@ impl Observation {
         evidence
     }
 
+    fn keep_if_worst(&mut self, steps: usize, bound: Option<usize>, evidence: Option<Failure>) {
+        if steps > self.worst_steps || evidence.is_some() {
+            (self.worst_steps, self.bound, self.evidence) = (steps, bound, evidence);
+        }
+    }
+
     fn is_settled(&self) -> bool {
         self.observed == Progress::Blocking || self.outcome.verdict() != Verdict::Holds
     }
@@ -161,7 +167,8 @@ impl Observation {
         for scenario in pairs.into_iter().step_by(stride) {
             self.freeze(&trial(scenario), effort.head_start_stride)?;
         }
-        for (siege, interference) in generate::sieges(&**subject, effort.starvations) {
+        let sieges = generate::sieges(&**subject);
+        for (siege, interference) in sieges.clone().take(effort.starvations) {
             if !self.is_open() {
                 break;
             }
@@ -171,7 +178,6 @@ impl Observation {
                 bound(siege.threads),
             )?;
         }
-        let sieges = generate::sieges(&**subject, usize::MAX).into_iter();
         let once_each = sieges.filter(|(_, interference)| *interference == Interference::Calls(1));
         for ((siege, _), seed) in once_each.take(effort.searches).zip(0..) {
             if !self.is_open() {
@@ -234,9 +240,7 @@ impl Observation {
         if evidence.is_some() && bound.is_none() {
             self.observed = Progress::LockFree;
         }
-        if steps > self.worst_steps || evidence.is_some() {
-            (self.worst_steps, self.bound, self.evidence) = (steps, bound, evidence);
-        }
+        self.keep_if_worst(steps, bound, evidence);
         Ok(())
     }
 
@@ -316,9 +320,7 @@ impl Observation {
         if let Some(bound) = bound.filter(|&bound| steps > bound) {
             evidence = run(calls, bound)?.2.or(evidence);
         }
-        if steps > self.worst_steps || evidence.is_some() {
-            (self.worst_steps, self.bound, self.evidence) = (steps, bound, evidence);
-        }
+        self.keep_if_worst(steps, bound, evidence);
         self.observed =
             self.observed.min(if starves { Progress::LockFree } else { Progress::WaitFree });
         Ok(())

@@ -39,17 +39,8 @@ pub(crate) fn jobs<M: Workload + Encoding>(
                 .with_settings(planned.variant.settings());
             let threads = planned.scenario.threads.len();
             let effort = tier.effort_for(planned.family, threads, own.len(), seed);
-            let effort = match planned.family {
-                // An exhibit of one interleaving may need many preemptions, and its search ends when it has them.
-                Family::Aimed if !definition.has_derived_scenarios => Tier::Full.effort(seed),
-                Family::Aimed if tier == Tier::Full && planned.scenario.is_long() => {
-                    let mut effort = effort.for_a_long_scenario(threads);
-                    effort.shuttle.least_bound = 2;
-                    effort
-                }
-                _ if definition.has_helper && effort.loom.least_bound > 0 => effort.crowded(),
-                _ => effort,
-            };
+            let is_crowded = definition.has_helper && effort.loom.least_bound > 0;
+            let effort = if is_crowded { effort.crowded() } else { effort };
             let scenario = format!("{} [{}]", planned.scenario.name, planned.variant.name());
             let pair = (planned.family == Family::Pair).then(|| {
                 [0, 1].map(|thread| M::encode_op(&planned.scenario.threads[thread][0]).op)
@@ -128,12 +119,20 @@ fn scenarios<M: Workload + Encoding>(
         (Slow(0), ShuttleOnly),
         (Slow(1), ShuttleOnly),
     ];
-    add(Family::Aimed, definition.scenarios.clone(), &every_way);
     if !definition.has_derived_scenarios {
+        add(Family::Exhibited, definition.scenarios.clone(), &every_way);
         return all;
     }
+    let aimed = |scenario: &Scenario<_>| {
+        if scenario.is_long() { Family::AimedAtLength } else { Family::Aimed }
+    };
+    for scenario in &definition.scenarios {
+        add(aimed(scenario), vec![scenario.clone()], &every_way);
+    }
     add(Family::Pair, generate::pairs(subject), &every_way);
-    add(Family::Aimed, generate::own(subject), &every_way);
+    for scenario in generate::own(subject) {
+        add(aimed(&scenario), vec![scenario], &every_way);
+    }
     let mut breadth = tier.breadth();
     if definition.has_helper {
         // Each call waits for the helper, and any thread may run then without a preemption.

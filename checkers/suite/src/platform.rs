@@ -16,7 +16,21 @@ pub struct Checked;
 #[derive(Debug)]
 pub struct CheckedWord(AtomicUsize);
 
-linpoint_containers::forward_atomic_word!(CheckedWord, self => self.0);
+linpoint_containers::forward_atomic_word! {
+    CheckedWord, self => self.0;
+
+    #[inline]
+    #[track_caller]
+    fn settle_noting(&self, old: usize, new: usize, note: impl FnOnce()) -> usize {
+        self.0.settle(old, new, note)
+    }
+
+    #[inline]
+    #[track_caller]
+    fn tally(&self, amount: isize, order: Ordering) {
+        self.0.tally(amount.cast_unsigned(), order);
+    }
+}
 
 // SAFETY: outside an engine these are the types of `std`. Inside one they show only behaviour
 // that those may, and blocks come from `Box`.

@@ -21,8 +21,12 @@ pub(crate) enum Family {
     Pair,
     /// It is written for a hazard of the model or of the structure.
     Aimed,
-    /// The same, but it is too long to be searched deeply.
+    /// The same, with so many calls that three preemptions are out of reach.
+    AimedAtLength,
+    /// The same, with so many threads too that its faults are found only by sampling.
     Long,
+    /// It shows an exhibit's one fault.
+    Exhibited,
     /// It is one of a sample of longer scenarios.
     Sampled,
 }
@@ -56,7 +60,14 @@ impl Tier {
             *executions = (for_subject / scenarios as u64).min(*executions)
         };
         match (self, family) {
-            (_, Family::Aimed) => return effort,
+            // It may need many preemptions, and its search ends when it has them.
+            (_, Family::Exhibited) => return Self::Full.effort(seed),
+            (_, Family::Aimed) | (Self::Quick, Family::AimedAtLength) => return effort,
+            (Self::Full, Family::AimedAtLength) => {
+                effort = effort.for_a_long_scenario(threads);
+                effort.shuttle.least_bound = 2;
+                return effort;
+            }
             (_, Family::Long) => return effort.for_a_long_scenario(threads),
             (Self::Full, _) => share(&mut effort.loom.for_deeper_bounds, 80_000),
             (Self::Quick, _) => {

@@ -4,6 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::{Cause, ReadError};
+use crate::sort_by_numbers;
 use crate::{Budget, Datum, Encoding, History, InvalidHistory, Operation, Signature, Value, seen};
 
 pub(super) type Typed<M> =
@@ -86,9 +87,7 @@ impl<'a, M: Encoding> Builder<'a, M> {
 
     pub fn finish(mut self) -> Result<History<M>, ReadError> {
         let invalid = |error: InvalidHistory| Cause::Invalid(error.clone()).at(error.line());
-        if !self.operations.is_sorted_by_key(|operation| operation.line) {
-            self.operations.sort_by_key(|operation| operation.line);
-        }
+        sort_by_numbers(&mut self.operations, |operation| [operation.line.into()]);
         self.sort_threads();
         let counts = if self.seen.is_empty() {
             None

@@ -61,8 +61,12 @@ impl<'a> Reader<'a> {
                 let lines = self.input.lines(BLOCK_BYTES, spare_buffers.pop().unwrap_or_default());
                 ended = lines.map(|lines| lines.map(|lines| batch.push(lines)).is_none());
             }
-            let blocks: Vec<_> = batch.par_iter().map(|lines| Block::parse(model, lines)).collect();
-            blocks.into_iter().try_for_each(|block| block?.append_to(builder))?;
+            let mut blocks: Vec<_> = batch.iter().map(|_| None).collect();
+            let parses = batch.iter().zip(&mut blocks).map(|(lines, block)| {
+                Box::new(move || *block = Some(Block::parse(model, lines))) as Job<'_>
+            });
+            in_parallel(parses.collect());
+            blocks.into_iter().flatten().try_for_each(|block| block?.append_to(builder))?;
             // Only now, so that the first fault in the file is the one reported.
             if ended? {
                 return Ok(());
@@ -70,6 +74,13 @@ impl<'a> Reader<'a> {
             spare_buffers.extend(batch.drain(..).map(|lines| lines.text.into_bytes()));
         }
     }
+}
+
+/// Boxed, so that rayon is compiled once and not for each model.
+type Job<'a> = Box<dyn FnOnce() + Send + 'a>;
+
+fn in_parallel(jobs: Vec<Job<'_>>) {
+    jobs.into_par_iter().for_each(|job| job());
 }
 
 /// A first line that is cut off must not be taken for the start of an entry over several lines.

@@ -101,7 +101,7 @@ impl<'a, A: Algorithm> Thread<'a, A> {
                 Ending::Answered(_) => change.old,
             };
             // SAFETY: such a word stays allocated while the record does (the promise of `Algorithm`).
-            unsafe { &*word }.cas(descriptor.word() | DESCRIPTOR_TAG, value);
+            unsafe { &*word }.settle(descriptor.word() | DESCRIPTOR_TAG, value);
         }
     }
 

@@ -106,7 +106,7 @@ impl<A: Algorithm> Domain<A> {
     }
 
     /// The algorithm's state, if there is no handle and no other clone of the domain.
-    pub fn algorithm_mut(&mut self) -> Option<&mut A> {
+    pub(crate) fn algorithm_mut(&mut self) -> Option<&mut A> {
         Arc::get_mut(&mut self.0).map(|shared| &mut shared.algorithm)
     }
 }

@@ -174,7 +174,7 @@ impl<A: Algorithm> Thread<'_, A> {
     ///
     /// That call must be sound then, on any thread.
     #[inline]
-    pub unsafe fn retire_with(&mut self, word: usize, release: unsafe fn(usize)) {
+    pub(super) unsafe fn retire_with(&mut self, word: usize, release: unsafe fn(usize)) {
         self.local.garbage.retired.push((word & !TAG_MASK, Fate::Block(release)));
     }
 

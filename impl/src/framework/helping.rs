@@ -37,16 +37,6 @@ impl Settled<'_> {
     }
 }
 
-/// Tries to settle `link` with `content`, and gives what it holds afterwards.
-#[inline]
-#[track_caller]
-fn settle(link: &impl AtomicWord, content: usize) -> (usize, bool) {
-    match link.compare_exchange(OPEN, content, SeqCst, SeqCst) {
-        Ok(_) => (content, true),
-        Err(winner) => (winner, false),
-    }
-}
-
 impl<'a, A: Algorithm> Link<'a, A> {
     /// The change before this link, or `None` at the start of the chain.
     #[inline]
@@ -66,15 +56,16 @@ impl<'a, A: Algorithm> Link<'a, A> {
     #[track_caller]
     pub fn answer(self, thread: &Thread<'_, A>, answer: usize) -> Settled<'a> {
         assert!(answer & DESCRIPTOR_TAG == 0, "an answer is even");
-        let (content, ours) = settle(self.link, answer);
-        if ours {
-            thread.note_completion(self.record);
+        let winner = self.link.compare_exchange(OPEN, answer, SeqCst, SeqCst).err();
+        if winner.is_none() && self.record.owner != thread.id {
+            A::Platform::note(Event::CompletedFor(self.record.owner));
         }
-        Settled { content, ours, brand: PhantomData }
+        Settled { content: winner.unwrap_or(answer), ours: winner.is_none(), brand: PhantomData }
     }
 
     /// Places a descriptor for `change` in `word`, and tries to associate it with the operation.
-    /// Fails if the word no longer holds the change's old value.
+    /// Fails if the word no longer holds the change's old value, and then first deals with a
+    /// descriptor in it as [`Thread::read`] does.
     #[inline]
     #[track_caller]
     pub fn propose(
@@ -87,21 +78,21 @@ impl<'a, A: Algorithm> Link<'a, A> {
         let descriptor =
             thread.local.pool.take(body, thread.shared.seats.iter().map(|seat| &seat.offer));
         let placed = descriptor.word() | DESCRIPTOR_TAG;
-        if !word.cas(change.old, placed) {
+        if let Err(seen) = word.compare_exchange(change.old, placed, SeqCst, SeqCst) {
             thread.local.pool.put_back(descriptor);
+            if seen & DESCRIPTOR_TAG != 0 {
+                thread.clear(word, seen)?;
+            }
             return Err(Contended);
         }
-        let (content, first) = settle(self.link, placed);
+        let content = thread.compete(self.record, self.link, placed, change);
         let ours = content == placed;
         if !ours {
             A::Platform::note(Event::AssociationLost);
-            word.cas(placed, change.old);
+            word.settle(placed, change.old);
             thread.local.pool.release(descriptor);
         } else if change.last {
-            if first {
-                thread.note_completion(self.record);
-            }
-            word.cas(placed, A::committed(&self.record.op, &change, None));
+            word.settle(placed, A::committed(&self.record.op, &change, None));
         }
         Ok(Settled { content, ours, brand: PhantomData })
     }
@@ -113,7 +104,7 @@ struct Counted<'a, P: Platform>(&'a P::Atomic);
 impl<P: Platform> Drop for Counted<'_, P> {
     fn drop(&mut self) {
         // Release pairs with the pool's load: our reads of the descriptor come before its reuse.
-        self.0.fetch_sub(1, Release);
+        self.0.tally(-1, Release);
     }
 }
 
@@ -164,7 +155,7 @@ impl<A: Algorithm> Thread<'_, A> {
                 if !body.change.last {
                     thread.complete(record, Some(descriptor))?;
                 }
-                word.cas(seen, Self::meaning(record, descriptor));
+                word.settle(seen, Self::meaning(record, descriptor));
                 Ok(())
             })
         })
@@ -179,7 +170,7 @@ impl<A: Algorithm> Thread<'_, A> {
     ) -> Result<R, Contended> {
         // SAFETY: only descriptors of this domain are odd (the promise of `Algorithm`).
         let watchers = unsafe { Descriptor::<A::Platform>::watchers(seen) };
-        watchers.fetch_add(1, SeqCst);
+        watchers.tally(1, SeqCst);
         let _counted = Counted::<A::Platform>(watchers);
         if word.load(SeqCst) != seen {
             A::Platform::note(Event::CountFailed);
@@ -214,15 +205,28 @@ impl<A: Algorithm> Thread<'_, A> {
         let (&Body { link, change, .. }, seen) =
             (descriptor.body(), descriptor.word() | DESCRIPTOR_TAG);
         // SAFETY: the link is in the record, or in a descriptor that lives as long.
-        let (winner, first) = settle(unsafe { &*link }, seen);
+        let winner = self.compete(record, unsafe { &*link }, seen, change);
         if winner != seen {
-            word.cas(seen, change.old);
+            word.settle(seen, change.old);
             return Err(Contended);
         }
-        if first && change.last {
-            self.note_completion(record);
-        }
         Ok(())
+    }
+
+    /// Tries to settle `link` with the descriptor `placed`, and gives what it holds afterwards.
+    #[inline]
+    #[track_caller]
+    fn compete(
+        &self,
+        record: Block<Record<A>, A::Platform>,
+        link: &Atomic<A>,
+        placed: usize,
+        change: Change,
+    ) -> usize {
+        // The record is read either way, so that the steps do not depend on who was first.
+        let completes_for = Some(record.owner).filter(|&owner| change.last && owner != self.id);
+        let note = |owner| A::Platform::note(Event::CompletedFor(owner));
+        link.settle_noting(OPEN, placed, || completes_for.into_iter().for_each(note))
     }
 
     /// The value that an associated descriptor stands for, for now.
@@ -337,13 +341,5 @@ impl<A: Algorithm> Thread<'_, A> {
             return Err(Contended);
         }
         Ok(())
-    }
-
-    #[inline]
-    #[track_caller]
-    fn note_completion(&self, record: Block<Record<A>, A::Platform>) {
-        if record.owner != self.id {
-            A::Platform::note(Event::CompletedFor(record.owner));
-        }
     }
 }

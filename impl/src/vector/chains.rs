@@ -55,7 +55,7 @@ impl<P: Platform> Core<P> {
     /// Performs a push or an insertion, and gives the index of the new last value.
     pub fn add(&self, thread: &mut Thread<'_, Self>, tail: Tail) -> Option<usize> {
         let Ending::Committed(last) = thread.execute(Op::Tail(tail)).ending else { return None };
-        self.size.fetch_add(1, SeqCst);
+        self.size.tally(1, SeqCst);
         Some(last.place)
     }
 
@@ -63,7 +63,7 @@ impl<P: Platform> Core<P> {
     pub fn take(&self, thread: &mut Thread<'_, Self>, tail: Tail) -> Option<usize> {
         let done = thread.execute(Op::Tail(tail));
         let Ending::Committed(last) = done.ending else { return None };
-        self.size.fetch_sub(1, SeqCst);
+        self.size.tally(-1, SeqCst);
         let index = if let Tail::Erase(index) = tail { index } else { last.place - 1 };
         value_of(done.changes().find(|change| change.place == index)?.old)
     }

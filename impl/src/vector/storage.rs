@@ -126,12 +126,10 @@ impl<P: Platform> Slots<P> {
             self.copy_forward(thread, before, index)?;
             word = thread.read(&before.slots[index])?;
         }
-        if word & FROZEN == 0 && !before.slots[index].cas(word, word | FROZEN) {
+        if word & FROZEN == 0 && before.slots[index].settle(word, word | FROZEN) != word | FROZEN {
             return Err(Contended);
         }
-        if array.slots[index].cas(NOT_COPIED, word & !FROZEN) {
-            P::note(Event::Copied);
-        }
+        array.slots[index].settle_noting(NOT_COPIED, word & !FROZEN, || P::note(Event::Copied));
         Ok(())
     }
 

@@ -4,9 +4,12 @@ use linpoint_history::{Budget, History, Operation, Scalar};
 use linpoint_spec::{
     DequeOp, Model, PriorityQueue, PriorityQueueOp, Queue, QueueOp, Reply, Stack, StackOp,
 };
+use rustc_hash::FxHashMap;
 
 use super::lives::{Clash, Lives, Role};
+use super::sequential_fifo::{self, Call};
 use super::{Conflict, Stop, fifo, lifo, pending, priority, sorted};
+use crate::Finding;
 
 type On<Op, V> = Operation<Op, Reply<V>>;
 
@@ -124,6 +127,34 @@ pub(crate) fn queue<V: Scalar>(
         }
         decided => decided,
     }
+}
+
+/// Declines all but a strict, unbounded queue whose calls have returned and whose values differ.
+pub(crate) fn sequential_queue<V: Scalar>(
+    model: &Queue<V>,
+    history: &History<Queue<V>>,
+    budget: &Budget,
+) -> Option<Finding> {
+    let operations = history.operations();
+    if *model != Queue::new() || operations.iter().any(Operation::is_pending) {
+        return None;
+    }
+    let (mut numbers, mut is_added) = (FxHashMap::default(), vec![false; operations.len()]);
+    let numbered = |(index, operation)| {
+        let number = |value| *numbers.entry(value).or_insert(index);
+        let value = queue_role(operation).value().map_or(index, number);
+        match queue_role(operation) {
+            Role::Add(_) if !std::mem::replace(&mut is_added[value], true) => {
+                Some(Call::Add(value))
+            }
+            Role::Peek(_) => Some(Call::Peek(value)),
+            Role::Remove(_) => Some(Call::Remove(value)),
+            Role::Empty => Some(Call::Empty(value)),
+            _ => None,
+        }
+    };
+    let calls: Vec<_> = operations.iter().enumerate().map(numbered).collect::<Option<_>>()?;
+    sequential_fifo::decide(&calls, &history.by_thread(), budget)
 }
 
 pub(crate) fn priority_queue<V: Scalar>(

@@ -16,6 +16,7 @@ pub(crate) mod lives;
 mod pending;
 mod priority;
 pub(crate) mod register;
+mod sequential_fifo;
 pub(crate) mod set;
 mod stabbing;
 

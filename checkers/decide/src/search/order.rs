@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use linpoint_history::{History, Operation};
+use linpoint_history::{History, Operation, sort_by_numbers};
 use linpoint_spec::Model;
 use rustc_hash::FxHashMap;
 
@@ -43,7 +43,7 @@ impl Order {
         mut by_call: Vec<u32>,
     ) -> Self {
         let mut order = Self { chains: Vec::new(), pending: Vec::new(), rule: Rule::Stamps };
-        by_call.sort_by_key(|&index| operations[index as usize].call);
+        sort_by_numbers(&mut by_call, |&index| [operations[index as usize].call]);
         let mut chain_ends = BinaryHeap::<Reverse<(u64, usize)>>::new();
         let mut last_twin = FxHashMap::default();
         for index in by_call {
@@ -94,7 +94,7 @@ impl Order {
             }
             chains.push(chain);
         }
-        pending.sort_by_key(|pending| pending.call);
+        sort_by_numbers(&mut pending, |pending| [pending.call]);
         Self { chains, pending, rule: Rule::Counts(waits) }
     }
 

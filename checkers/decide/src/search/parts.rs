@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use linpoint_history::{Budget, History, OutOf};
+use linpoint_history::{Budget, History, OutOf, sort_by_numbers};
 use linpoint_spec::Model;
 use rayon::prelude::*;
 
@@ -28,7 +28,7 @@ pub(crate) fn split<M: Model>(history: &History<M>) -> Vec<Vec<u32>> {
     parts.sort_unstable();
     let indices = |part: &[(_, u32)]| part.iter().map(|&(_, index)| index).collect::<Vec<_>>();
     let mut parts: Vec<_> = parts.chunk_by(|a, b| a.0 == b.0).map(indices).collect();
-    parts.sort_unstable_by_key(|part| part[0]);
+    sort_by_numbers(&mut parts, |part| [part[0].into()]);
     parts
 }
 
@@ -64,7 +64,8 @@ pub(super) fn search<'a, M: Model, W: Model>(
             matches!(progress, Progress::Ended(Ending::NoLegalOrder))
         };
         let violated = if parts.len() > 1 && history.len() >= PARALLEL_FROM {
-            parts.par_iter().zip(&mut progress).position_first(violates)
+            let jobs = parts.iter().zip(&mut progress);
+            first_true(jobs.map(|part| Box::new(move || violates(part)) as Job<'_>).collect())
         } else {
             parts.iter().zip(&mut progress).position(violates)
         };
@@ -76,6 +77,13 @@ pub(super) fn search<'a, M: Model, W: Model>(
         }
         steps_per_operation = steps_per_operation.saturating_mul(2);
     }
+}
+
+/// Boxed, so that rayon is compiled once and not for each model.
+type Job<'a> = Box<dyn FnOnce() -> bool + Send + 'a>;
+
+fn first_true(jobs: Vec<Job<'_>>) -> Option<usize> {
+    jobs.into_par_iter().position_first(|job| job())
 }
 
 impl<M: Model> Progress<'_, M> {
@@ -119,6 +127,6 @@ fn merge<M: Model, W: Model>(history: &History<M>, parts: Vec<Progress<'_, W>>) 
             _ => unreachable!("every part has ended, and none in a violation"),
         }
     }
-    timed.sort_by_key(|&(moment, _)| moment);
+    sort_by_numbers(&mut timed, |&(moment, _)| [moment]);
     Finding::Holds(Some(timed.into_iter().map(|(_, step)| step).collect()))
 }

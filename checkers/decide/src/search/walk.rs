@@ -1,6 +1,7 @@
 //! The depth-first walk over one part of a history. It can be paused, and it does not recurse.
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
 
 use linpoint_history::Operation;
 use linpoint_spec::Model;
@@ -21,6 +22,16 @@ struct Move {
 enum Source {
     Chain(u32),
     Pending(u32),
+}
+
+/// The last move is tried first. This is not generic, so that the sort is compiled once.
+fn soonest_return_last(moves: &mut [Move], order: &Order, taken: &[u32]) {
+    moves.sort_by_key(|step| match step.source {
+        Source::Chain(chain) => {
+            Reverse(order.chains[chain as usize][taken[chain as usize] as usize].end)
+        }
+        Source::Pending(_) => Reverse(u64::MAX),
+    });
 }
 
 /// A place where more than one move was possible.
@@ -131,10 +142,7 @@ impl<'a, M: Model> Walk<'a, M> {
         if !after_pending && self.memo.covers(&self.taken, &self.state, &self.used) {
             return self.untried.truncate(untried_from);
         }
-        // The last is tried first: the operation that returned soonest.
-        let operations = &self.operations;
-        self.untried[untried_from..]
-            .sort_by_key(|step| std::cmp::Reverse(operations[step.index as usize].end()));
+        soonest_return_last(&mut self.untried[untried_from..], &self.order, &self.taken);
         self.snapshots.push(self.choices.len(), self.state.clone());
         self.choices.push(Choice {
             path_len: self.path.len(),

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use linpoint_history::{History, Operation, Scalar};
+use linpoint_history::{History, Operation, Scalar, sort_by_numbers};
 use linpoint_spec::{Keyed, Kv, KvOp, Map, MapOp, Model, Register, RegisterOp, Reply};
 
 use crate::Decidable;
@@ -89,7 +89,7 @@ pub(crate) fn of_one_key<K: Scalar, M: Decidable>(
 pub(super) fn after_last_fresh_start<M: Decidable>(model: &M, history: &History<M>) -> Vec<usize> {
     let (operations, knowledge) = (history.operations(), M::knowledge());
     let mut by_call: Vec<_> = (0..history.len()).collect();
-    by_call.sort_by_key(|&index| operations[index].call);
+    sort_by_numbers(&mut by_call, |&index| [operations[index].call]);
     let (mut start, mut busy_until) = (0, None);
     let one_part =
         operations.iter().all(|operation| M::part(&operation.op) == M::part(&operations[0].op));

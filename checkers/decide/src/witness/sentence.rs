@@ -1,6 +1,6 @@
 //! A witness in words.
 
-use linpoint_history::{Budget, Consistency, History};
+use linpoint_history::{Budget, Consistency, History, sort_by_numbers};
 
 use crate::Decidable;
 use crate::monitors::{Conflict, Stop, ValueCalls};
@@ -130,8 +130,9 @@ impl<M: Decidable> Teller<'_, M> {
 
     fn in_general(&self, consistency: Consistency) -> String {
         let mut by_end: Vec<_> = (0..self.0.len()).collect();
-        by_end.sort_by_key(|&index| {
-            (!self.0.operations()[index].is_pending(), self.0.operations()[index].end())
+        sort_by_numbers(&mut by_end, |&index| {
+            let operation = &self.0.operations()[index];
+            [(!operation.is_pending()).into(), operation.end()]
         });
         let kept = match consistency {
             Consistency::Sequential => "each thread's order",

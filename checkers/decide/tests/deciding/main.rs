@@ -5,4 +5,5 @@ mod monitors;
 mod oracle;
 mod random;
 mod search;
+mod sequential_queue;
 mod witnesses;

@@ -8,7 +8,7 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use fastrand::Rng;
-use linpoint_history::{Clock, Engine, History, Operation, Phase};
+use linpoint_history::{Clock, Engine, History, Operation, Phase, sort_by_numbers};
 
 use crate::judge::{Judge, Record};
 use crate::runtime::calls::{Seen, Started};
@@ -283,7 +283,7 @@ where
         })
     };
     let mut operations: Vec<_> = round.records.into_iter().filter_map(operation).collect();
-    operations.sort_by_key(|operation| operation.call);
+    sort_by_numbers(&mut operations, |operation| [operation.call]);
     operations.iter_mut().zip(2..).for_each(|(operation, line)| operation.line = line);
     Ok(History::new(operations).expect("each thread makes one call at a time"))
 }

@@ -7,7 +7,9 @@ use linpoint_history::Phase;
 use super::events::{Accessed, Happening};
 use super::probe::Course;
 use super::threads::{Certainty, Status, take_turn, wait};
-use super::{Execution, FIRST_OBJECT, ObjectId, Site, Source, try_with, unwind_if, weak, with};
+use super::{
+    Commuting, Execution, FIRST_OBJECT, ObjectId, Site, Source, try_with, unwind_if, weak, with,
+};
 use crate::Fault;
 
 pub(super) const UNWATCHED_ACCESSES: usize = 256;
@@ -17,7 +19,19 @@ pub(crate) enum Access<'a> {
     Load(Ordering),
     Store(u64, Ordering),
     Update(&'a dyn Fn(u64) -> u64, Ordering),
-    Cas { old: u64, new: u64, success: Ordering, failure: Ordering },
+    Cas {
+        old: u64,
+        new: u64,
+        success: Ordering,
+        failure: Ordering,
+    },
+    /// An addition whose thread is not told what it found.
+    Tally(&'a dyn Fn(u64) -> u64, Ordering),
+    /// A SeqCst compare-and-swap whose thread is told only what the word holds afterwards.
+    Settle {
+        old: u64,
+        new: u64,
+    },
 }
 
 impl Access<'_> {
@@ -27,9 +41,12 @@ impl Access<'_> {
         match self {
             Self::Load(order) => (None, order),
             Self::Store(value, order) => (Some(value), order),
-            Self::Update(update, order) => (Some(update(found)), order),
+            Self::Update(update, order) | Self::Tally(update, order) => {
+                (Some(update(found)), order)
+            }
             Self::Cas { old, new, success, .. } if found == old => (Some(new), success),
             Self::Cas { failure, .. } => (None, failure),
+            Self::Settle { old, new } => ((found == old).then_some(new), Ordering::SeqCst),
         }
     }
 }
@@ -39,6 +56,9 @@ pub(crate) fn perform(word: ObjectId, address: usize, access: Access<'_>, source
     let course = with(|execution| execution.course_of(word, source));
     if course == Course::Waits {
         wait(Certainty::Guessed, source);
+    }
+    if let Some(kind) = Commuting::of(access) {
+        with(|execution| execution.threads[execution.running].about_to_commute = Some(kind));
     }
     if course != Course::GoesOnAlone {
         take_turn(Status::Ready, !matches!(access, Access::Load(_)));
@@ -77,38 +97,56 @@ impl Execution {
     ) -> u64 {
         self.accesses += 1;
         let (me, tick) = (self.running, self.accesses);
-        let word = self.memory.word_mut(id);
+        let word = self.memory.word(id);
         let found = stale.unwrap_or(word.value);
         let (written, _) = access.effect(found);
         // A write that leaves the value as it was commutes with reads, and wakes nobody.
         let changed = written.filter(|&written| written != found);
+        let commuting =
+            self.threads[me].about_to_commute.take().filter(|kind| kind.applies_to(found));
+        // Whether a thread seems to spin must not depend on the order of accesses that commute.
+        let settles = matches!(commuting, Some(Commuting::Settle { .. }));
+        let is_news = changed.is_some() || (settles && !self.has_seen_latest(id));
+        let word = self.memory.word_mut(id);
         if let Some(value) = changed {
-            let own = word.changed_for[me];
+            let own = if settles { tick } else { word.changed_for[me] };
             (word.value, word.changed_at, word.changed_for) = (value, tick, [tick; _]);
             word.changed_for[me] = own;
-            self.threads[me].probe.renew();
         }
         let dropped = word.dropped;
+        if is_news {
+            self.threads[me].probe.renew();
+        }
         if let Some(step) = self.current_step() {
-            step.site = Site::new(source, changed.is_some());
-            step.touch(id, changed.is_some());
+            step.access(id, Site::new(source, changed.is_some()), commuting);
         }
         if id >= FIRST_OBJECT {
             self.instrumented |= self.phase == Phase::Concurrent;
-            let expected = if let Access::Cas { old, .. } = access { old } else { 0 };
-            // A stale read counts as overtaken already.
-            self.threads[me].reads.push((id, if stale.is_some() { 0 } else { tick + 1 }));
+            let (learnt, expected) = match access {
+                Access::Cas { old, .. } => (Some(found), old),
+                Access::Settle { old, .. } => (Some(written.unwrap_or(found)), old),
+                Access::Tally(..) => (None, 0),
+                _ => (Some(found), 0),
+            };
+            if learnt.is_some() {
+                // A stale read counts as overtaken already.
+                self.threads[me].reads.push((id, if stale.is_some() { 0 } else { tick + 1 }));
+            }
             self.threads[me].digest([
                 u64::from(id) << 32 | u64::from(source.line()),
-                found,
+                learnt.unwrap_or(0),
                 expected,
-                changed.map_or(0, |_| tick as u64),
+                if is_news { tick as u64 } else { 0 },
             ]);
             let kind = match access {
                 Access::Load(_) => Accessed::Load { stale: stale.is_some() },
-                Access::Cas { old, new, .. } => Accessed::Cas { old, new },
+                Access::Cas { old, new, .. } | Access::Settle { old, new } => {
+                    Accessed::Cas { old, new }
+                }
                 Access::Store(value, _) => Accessed::Store(value),
-                Access::Update(..) => Accessed::Update(written.unwrap_or(found)),
+                Access::Update(..) | Access::Tally(..) => {
+                    Accessed::Update(written.unwrap_or(found))
+                }
             };
             if (self.phase == Phase::Concurrent && !self.threads[me].probe.is_on()) || dropped {
                 self.log(Happening::Access { word: id, address, found, kind }, source);
@@ -118,6 +156,13 @@ impl Execution {
             self.fail(Fault::UseAfterFree(id));
         }
         found
+    }
+
+    /// Whether the running thread has read the word since it last changed.
+    fn has_seen_latest(&self, id: ObjectId) -> bool {
+        let changed = self.memory.word(id).changed_at;
+        let reads = self.threads[self.running].reads.iter().rev();
+        reads.take_while(|(_, tick)| *tick > changed).any(|(read, _)| *read == id)
     }
 }
 

@@ -8,6 +8,7 @@
 
 pub(crate) mod atomics;
 pub(crate) mod calls;
+mod commuting;
 mod events;
 pub(crate) mod memory;
 pub(crate) mod panics;
@@ -26,6 +27,7 @@ use smallvec::SmallVec;
 use crate::strategies::Strategy;
 use crate::sync::Path;
 use crate::{Fault, MAX_THREADS};
+pub(crate) use commuting::Commuting;
 use events::{Event, Happening};
 use memory::Memory;
 use threads::Thread;
@@ -46,6 +48,20 @@ const FIRST_OBJECT: ObjectId = FENCES + 1;
 pub(crate) struct Touch {
     pub object: ObjectId,
     pub writes: bool,
+    /// Whether the step uses the object for its commuting access alone.
+    pub commutes: bool,
+}
+
+impl Touch {
+    /// Whether it conflicts with a read, here or in some other order of the accesses that commute.
+    fn may_write(self) -> bool {
+        self.writes || self.commutes
+    }
+
+    #[inline]
+    pub fn may_conflict_with(self, other: Self) -> bool {
+        self.object == other.object && (self.may_write() || other.may_write())
+    }
 }
 
 /// A set of threads, one bit each.
@@ -117,14 +133,28 @@ pub(crate) struct Step {
     pub first_new_object: ObjectId,
     pub staleness: usize,
     pub site: Site,
+    pub commuting: Option<Commuting>,
 }
 
 impl Step {
     #[inline]
     fn touch(&mut self, object: ObjectId, writes: bool) {
         match self.touches.iter_mut().find(|touch| touch.object == object) {
-            Some(touch) => touch.writes |= writes,
-            None => self.touches.push(Touch { object, writes }),
+            Some(touch) => (touch.writes, touch.commutes) = (touch.may_write() || writes, false),
+            None => self.touches.push(Touch { object, writes, commutes: false }),
+        }
+    }
+
+    /// Only the access that a step begins with is taken to commute, since only that is known beforehand.
+    #[inline]
+    fn access(&mut self, word: ObjectId, site: Site, commuting: Option<Commuting>) {
+        let is_first = std::mem::replace(&mut self.site, site) == Site::default();
+        if is_first && commuting.is_some() && self.touches.iter().all(|touch| touch.object != word)
+        {
+            self.commuting = commuting;
+            self.touches.push(Touch { object: word, writes: site.changes(), commutes: true });
+        } else {
+            self.touch(word, site.changes());
         }
     }
 }

@@ -10,7 +10,8 @@ use super::calls::Started;
 use super::events::Happening;
 use super::probe::{Course, Probe};
 use super::{
-    Execution, Mode, ObjectId, Source, Step, Threads, panics, try_with, unwind_if, weak, with,
+    Commuting, Execution, Mode, ObjectId, Source, Step, Threads, panics, try_with, unwind_if, weak,
+    with,
 };
 use crate::Fault;
 
@@ -49,6 +50,8 @@ pub(crate) struct Thread {
     pub completed: usize,
     /// Whether its next step tries to write.
     pub about_to_write: bool,
+    /// The kind of its next access, if that is one that commutes.
+    pub about_to_commute: Option<Commuting>,
     /// Whether the last of the execution's steps is this thread's, and still going on.
     pub(super) in_step: bool,
     pub(super) in_call: bool,
@@ -308,7 +311,7 @@ pub(crate) fn hint(source: Source) -> bool {
 }
 
 /// Starts thread number `thread`. It runs `body` once it gets a turn.
-pub(crate) fn spawn(thread: usize, body: impl FnOnce() + Send + 'static) {
+pub(crate) fn spawn(thread: usize, body: Box<dyn FnOnce() + Send>) {
     let weak = with(|execution| {
         let task =
             execution.threads.iter().filter(|thread| thread.status != Status::Absent).count();

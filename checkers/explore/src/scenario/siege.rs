@@ -61,11 +61,10 @@ impl<Op: Clone> Siege<Op> {
 }
 
 /// Each call from each start, against each two kinds of call and each interference, on 2 and 3
-/// threads. At most `most`: the likeliest to starve, and then a fixed sample.
+/// threads. The likeliest to starve come first, and the rest in a fixed shuffle.
 pub(crate) fn sieges<S: Subject<Model: Workload>>(
     subject: &S,
-    most: usize,
-) -> Vec<(Siege<OpOf<S>>, Interference)> {
+) -> impl Iterator<Item = (Siege<OpOf<S>>, Interference)> + Clone {
     let (generator, mut all) = (Generator(subject), Vec::new());
     let starts = generator.starts();
     let calls: Vec<_> =
@@ -90,11 +89,12 @@ pub(crate) fn sieges<S: Subject<Model: Workload>>(
     });
     let likeliest: Vec<_> = likeliest.collect();
     all.splice(..0, likeliest);
-    let siege = |(start, call, kinds, how, threads): (usize, usize, _, usize, _)| {
+    let setups: Vec<_> = starts.into_iter().map(|start| start.setup).collect();
+    let siege = move |(start, call, kinds, how, threads): (usize, usize, _, usize, _)| {
         (
             Siege {
                 threads,
-                setup: starts[start].setup.clone(),
+                setup: setups[start].clone(),
                 call: calls[start][call].clone(),
                 kinds,
                 keys: PAIR_KEYS,
@@ -102,7 +102,7 @@ pub(crate) fn sieges<S: Subject<Model: Workload>>(
             INTERFERENCES[how],
         )
     };
-    all.into_iter().take(most).map(siege).collect()
+    all.into_iter().map(siege)
 }
 
 /// Each call against a rival that does nothing but take from a structure of so many elements.

@@ -8,12 +8,10 @@
 
 use std::rc::Rc;
 
-use super::{Choice, Next, Strategy, conflict, object_count, without_preempting};
+use super::conflicts::{Clock, Uses, join, last_step_conflicts, may_conflict};
+use super::{Choice, Next, Strategy, object_count, without_preempting};
 use crate::MAX_THREADS;
 use crate::runtime::{Execution, Step, Threads, Touch};
-
-/// For each thread, one more than the place of its last step that happens before some step.
-type Clock = [u32; MAX_THREADS];
 
 /// A thread whose next step has been explored from here or from an equivalent place.
 #[derive(Clone)]
@@ -34,13 +32,6 @@ fn threads_of(sleepers: &[Sleeper]) -> Threads {
     sleepers.iter().map(|sleeper| sleeper.thread).collect()
 }
 
-#[derive(Clone, Copy, Default)]
-struct Uses {
-    /// One more than the place of the last write, and of each thread's last read since.
-    write: u32,
-    reads: Clock,
-}
-
 #[derive(Default)]
 pub(crate) struct Dpor {
     nodes: Vec<Node>,
@@ -49,6 +40,7 @@ pub(crate) struct Dpor {
     /// Whether every thread was asleep, so that the rest of this execution repeats a known trace.
     redundant: bool,
     diverged: bool,
+    /// For each step, each thread's last step that happens before it.
     clocks: Vec<Clock>,
     /// How many executions were not redundant.
     pub traces: u64,
@@ -63,28 +55,19 @@ impl Dpor {
         self.clocks.clear();
         for (place, step) in steps.iter().enumerate() {
             for touch in &step.touches {
-                let uses = &mut uses[touch.object as usize];
-                rivals.push(uses.write);
-                if touch.writes {
-                    rivals.extend(uses.reads.into_iter().filter(|&read| read > 0));
-                    *uses = Uses { write: place as u32 + 1, reads: Clock::default() };
-                } else {
-                    uses.reads[step.thread] = place as u32 + 1;
-                }
+                let earlier = uses[touch.object as usize].add(*touch, &steps[..=place]);
+                rivals.extend(earlier.into_iter().filter(|&rival| rival > 0));
             }
             let clock = &mut latest[step.thread];
             // Latest first, so that a rival which happens before a later one is no race.
             rivals.sort_unstable();
             while let Some(rival) = rivals.pop() {
-                let Some(earlier) = (rival as usize).checked_sub(1) else { continue };
+                let earlier = rival as usize - 1;
                 if clock[steps[earlier].thread] < rival {
                     if place >= self.new_from {
                         self.reverse(steps, earlier, place);
                     }
-                    clock
-                        .iter_mut()
-                        .zip(self.clocks[earlier])
-                        .for_each(|(own, theirs)| *own = theirs.max(*own));
+                    join(clock, self.clocks[earlier]);
                 }
             }
             clock[step.thread] = place as u32 + 1;
@@ -112,7 +95,7 @@ impl Dpor {
         // as a starter only if what it does from here is known, or if nothing comes before it.
         let known = node.sleepers.iter().find(|sleeper| sleeper.thread == racer);
         let commutes = |sleeper: &Sleeper| {
-            independent.clone().all(|place| !conflict(&sleeper.touches, &steps[place].touches))
+            independent.clone().all(|place| !may_conflict(&sleeper.touches, &steps[place].touches))
         };
         if present.first().is_none() || (!present.contains(racer) && known.is_some_and(commutes)) {
             starters = starters.with(racer);
@@ -136,11 +119,11 @@ impl Dpor {
             self.diverged |= node.enabled != enabled;
             return enabled.preferring(node.chosen);
         }
-        let sleepers = match self.nodes.last().zip(execution.steps.last()) {
-            Some((node, step)) if !self.redundant => node
+        let sleepers = match self.nodes.last() {
+            Some(node) if !self.redundant => node
                 .sleepers
                 .iter()
-                .filter(|sleeper| !conflict(&sleeper.touches, &step.touches))
+                .filter(|sleeper| !last_step_conflicts(execution, sleeper.thread, &sleeper.touches))
                 .cloned()
                 .collect(),
             _ => Vec::new(),

@@ -2,6 +2,7 @@
 
 pub(crate) mod adversaries;
 pub(crate) mod bounded;
+mod conflicts;
 pub(crate) mod dpor;
 pub(crate) mod hindrance;
 pub(crate) mod lockstep;
@@ -10,7 +11,7 @@ pub(crate) mod scripted;
 pub(crate) mod stalls;
 
 use crate::Fault;
-use crate::runtime::{Execution, ObjectId, Step, Threads, Touch};
+use crate::runtime::{Execution, ObjectId, Step, Threads};
 
 /// A thread, or the fault with which an adversary ends the execution.
 pub(crate) type Choice = Result<usize, Fault<ObjectId>>;
@@ -39,11 +40,6 @@ pub(crate) enum Next {
 /// The choice of a strategy that finds no faults of its own.
 fn chosen(thread: Option<usize>) -> Choice {
     Ok(thread.expect("some thread is enabled"))
-}
-
-/// Whether the order of two steps of different threads can matter.
-fn conflict(first: &[Touch], second: &[Touch]) -> bool {
-    first.iter().any(|a| second.iter().any(|b| a.object == b.object && (a.writes || b.writes)))
 }
 
 /// The thread of the last step if it can go on, and otherwise the first that can.

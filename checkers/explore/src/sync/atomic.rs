@@ -43,7 +43,7 @@ impl Checked {
                 !matches!(order, Ordering::Acquire | Ordering::AcqRel),
                 "a store cannot be {order:?}"
             ),
-            Access::Update(..) => {}
+            Access::Update(..) | Access::Tally(..) | Access::Settle { .. } => {}
         }
         let (word, found) = try_with(|execution| {
             let word = execution.bind_word(&self.binding, first_value, &self.origin);
@@ -145,6 +145,21 @@ macro_rules! checked_atomic {
                 self.compare_exchange(old, new, success, failure)
             }
 
+            /// A SeqCst `compare_exchange` that returns only what the atomic holds afterwards. `std` has
+            /// no such method. Two with the same values commute, so shuttle runs one order of them.
+            ///
+            /// The call that changes the atomic runs `mark`. That may mark a [`Path`](super::Path), and must do
+            /// nothing else: a thread that learnt from it could do what the other order alone shows.
+            #[inline]
+            #[track_caller]
+            pub fn settle(&self, old: $value, new: $value, mark: impl FnOnce()) -> $value {
+                let found = self.access(Access::Settle { old: Self::TO_BITS(old), new: Self::TO_BITS(new) });
+                let found = found.unwrap_or_else(|| {
+                    self.real.compare_exchange(old, new, Ordering::SeqCst, Ordering::SeqCst).unwrap_or_else(|found| found)
+                });
+                if found == old { (mark(), new).1 } else { found }
+            }
+
             /// Stores what `update` makes of the value, in a compare-and-swap loop, unless it gives `None`.
             #[track_caller]
             pub fn fetch_update(
@@ -214,6 +229,17 @@ macro_rules! checked_integers {
         impl $name {
             bitwise_updates!($integer);
             updates!($integer; fetch_add: <$integer>::wrapping_add, fetch_sub: <$integer>::wrapping_sub, fetch_max: Ord::max, fetch_min: Ord::min);
+
+            /// A `fetch_add` that returns nothing. `std` has no such method. Any two commute, so
+            /// shuttle runs one order of them.
+            #[inline]
+            #[track_caller]
+            pub fn tally(&self, amount: $integer, order: Ordering) {
+                let add = |bits| Self::TO_BITS(Self::FROM_BITS(bits).wrapping_add(amount));
+                if self.access(Access::Tally(&add, order)).is_none() {
+                    self.real.fetch_add(amount, order);
+                }
+            }
         }
     )*};
 }

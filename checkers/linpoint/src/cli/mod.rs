@@ -14,6 +14,7 @@ mod record;
 mod replay;
 mod verify;
 mod view;
+mod violation;
 
 use std::process::ExitCode;
 

@@ -7,7 +7,8 @@ use linpoint_suite::Entry;
 use linpoint_suite::gate::Tier;
 use serde_json::json;
 
-use super::verify::{DEFAULT_FOLDER, report, shell_word, tier_name};
+use super::verify::tier_name;
+use super::violation::{DEFAULT_FOLDER, report, shell_word};
 use super::{Error, Output, Status, one_of, subject};
 
 #[derive(clap::Args)]

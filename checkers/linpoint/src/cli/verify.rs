@@ -5,20 +5,17 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use linpoint_decide::Verdict;
 use linpoint_explore::{Failure, Outcome};
 use linpoint_history::{Budget, Engine, Source, replace_file, save_in};
-use linpoint_report::{
-    Check, ScenarioRow, Style, Summary, Unfold, execution_text, junit, matrix_page,
-};
+use linpoint_report::{Check, ScenarioRow, Style, Summary, junit, matrix_page};
 use linpoint_suite::gate::{self, Finding, Gate, Options, Shard, Tier};
 
 use super::history_file::ModelArgs;
 use super::view::View;
+use super::violation::{DEFAULT_FOLDER, report};
 use super::{Error, Output, Status, one_of, subject};
 
 type Render = fn(&Summary<'_>) -> String;
 
 static STOP: AtomicBool = AtomicBool::new(false);
-
-pub(super) const DEFAULT_FOLDER: &str = "linpoint-failures";
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -242,29 +239,4 @@ impl Run<'_> {
         self.output.text(report(row, outcome.failure.as_ref().filter(|_| is_first), &style));
         self.output.text("");
     }
-}
-
-pub(super) fn report(row: &ScenarioRow, failure: Option<&Failure>, style: &Style) -> String {
-    let reason = linpoint_history::Printable(row.reason.as_deref().unwrap_or_default());
-    let mut text = style.paragraph(&format!(
-        "{} under {}: {}: {reason}",
-        row.subject,
-        row.engine,
-        style.verdict(row.verdict)
-    )) + "\n";
-    text += &(style.paragraph(&format!("Scenario: {}", row.scenario)) + "\n");
-    if let Some(failure) = failure {
-        text += &format!("\n{}\n", execution_text(&failure.trace, Unfold::Interrupted, style));
-    }
-    if let Some(path) = &row.saved {
-        text += &format!("Replay it with: linpoint replay {}\n", shell_word(path));
-    }
-    text
-}
-
-/// The path as a shell must be given it.
-pub(super) fn shell_word(path: &str) -> String {
-    let path = if path.starts_with('-') { format!("./{path}") } else { path.to_owned() };
-    let is_plain = path.chars().all(|letter| letter.is_alphanumeric() || "/._-".contains(letter));
-    if is_plain { path } else { format!("'{}'", path.replace('\'', r"'\''")) }
 }
