@@ -84,6 +84,10 @@ pub enum Action {
     Update { location: String, old: String, new: String },
     /// A compare-and-swap, with the value that made it fail, if any.
     Cas { location: String, old: String, new: String, found: Option<String> },
+    /// An attempt to take a lock.
+    Lock { location: String, taken: bool },
+    /// A lock is given up.
+    Unlock { location: String },
     /// A read or write of memory that is not atomic.
     Plain { location: String, writes: bool },
     /// A memory fence.
@@ -114,6 +118,9 @@ impl Display for Action {
                     None => f.write_str("ok"),
                 }
             }
+            Self::Lock { location, taken: true } => write!(f, "lock {location}"),
+            Self::Lock { location, .. } => write!(f, "lock {location}: another thread holds it"),
+            Self::Unlock { location } => write!(f, "unlock {location}"),
             Self::Plain { location, writes: true } => write!(f, "write {location}"),
             Self::Plain { location, .. } => write!(f, "read {location}"),
             Self::Fence => f.write_str("fence"),

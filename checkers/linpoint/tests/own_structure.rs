@@ -60,6 +60,23 @@ fn a_race_is_shrunk_saved_and_replayed_until_it_is_fixed() {
 }
 
 #[test]
+fn a_mutex_shows_as_locking_and_unlocking() {
+    let folder = tempfile::tempdir().unwrap();
+    let test = Test::new(Counter::default(), Mutex::<i128>::default, |total, op| {
+        let old = *total.lock().unwrap();
+        if let CounterOp::Add(amount) = *op {
+            *total.lock().unwrap() = old + amount;
+        }
+        old
+    });
+    let text = test.save_in(folder.path()).try_run().unwrap_err().to_string();
+    assert!(
+        text.contains(" lock ") && text.contains(" unlock ") && !text.contains(" cas "),
+        "{text}"
+    );
+}
+
+#[test]
 fn a_claim_of_progress_is_tested() {
     let folder = tempfile::tempdir().unwrap();
     let coverage =

@@ -7,6 +7,8 @@ use crate::page::STYLE;
 use crate::summary::Group;
 use crate::{Style, Summary};
 
+const WHOLE_WORDS: &str = "table { overflow-wrap: normal; }";
+
 fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
@@ -14,8 +16,13 @@ fn escaped(text: &str) -> String {
 /// A page with the summary, links to the violations' pages, and the matrices.
 pub fn matrix_page(summary: &Summary<'_>) -> String {
     let verdict = summary.verdict();
-    let mut body = format!("<h1>The gate: <span class=\"{verdict}\">{verdict}</span></h1>\n<ul>");
-    for row in summary.groups.iter().flat_map(|group| &group.rows) {
+    let mut body = format!("<h1>The gate: <span class=\"{verdict}\">{verdict}</span></h1>\n");
+    let rows = || summary.groups.iter().flat_map(|group| &group.rows);
+    if rows().any(|row| row.page.is_some()) {
+        body += "<p>The executions that broke a claim. An exhibit is meant to have one.</p>\n";
+    }
+    body += "<ul>";
+    for row in rows() {
         if let Some(page) = &row.page {
             let about = format!("{} under {}: {}", row.subject, row.engine, row.scenario);
             let _ =
@@ -37,7 +44,7 @@ pub fn matrix_page(summary: &Summary<'_>) -> String {
     body += "</table>\n";
     body.extend(summary.groups.iter().filter(|group| !group.must_be_caught()).filter_map(matrix));
     format!(
-        "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\"><title>linpoint</title>\n<style>{STYLE}</style>\n<main>{body}</main></html>\n"
+        "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\"><title>linpoint</title>\n<style>{STYLE}{WHOLE_WORDS}</style>\n<main>{body}</main></html>\n"
     )
 }
 

@@ -122,7 +122,12 @@ impl Names<'_> {
             Happening::Access { word, address, found: found_word, kind } => {
                 let (location, found) =
                     (self.location(word, address), self.value(word, found_word));
+                let is_lock = matches!(self.origin(word), Origin::Made { shown: Shown::Lock, .. });
                 match kind {
+                    Accessed::Cas { old, .. } if is_lock => {
+                        Action::Lock { location, taken: old == found_word }
+                    }
+                    Accessed::Store(_) if is_lock => Action::Unlock { location },
                     Accessed::Load { stale } => Action::Load { location, value: found, stale },
                     Accessed::Store(value) => {
                         Action::Store { location, value: self.value(word, value) }

@@ -30,6 +30,8 @@ pub(crate) enum Shown {
     Signed,
     Boolean,
     Pointer,
+    /// The word of a mutex, whose accesses are shown as locking and unlocking.
+    Lock,
 }
 
 pub(crate) struct Word {

@@ -258,6 +258,16 @@ checked_atomic!(
 impl AtomicBool {
     bitwise_updates!(bool);
 
+    /// The word of an unlocked mutex.
+    #[track_caller]
+    pub(super) const fn for_a_lock() -> Self {
+        let origin = Origin::Made { source: Location::caller(), shown: Shown::Lock };
+        Self {
+            real: real::AtomicBool::new(false),
+            checked: Checked { binding: Binding::new(), origin },
+        }
+    }
+
     /// As `fetch_not` in `std`: returns the value found.
     #[track_caller]
     pub fn fetch_not(&self, order: Ordering) -> bool {

@@ -34,7 +34,7 @@ impl<T> Mutex<T> {
     /// An unlocked mutex that holds `value`.
     #[track_caller]
     pub const fn new(value: T) -> Self {
-        Self { locked: AtomicBool::new(false), real: std::sync::Mutex::new(value) }
+        Self { locked: AtomicBool::for_a_lock(), real: std::sync::Mutex::new(value) }
     }
 
     /// The value.
