@@ -2,13 +2,15 @@
 
 use linpoint_decide::{Decider, Finding, Undecided, Verdict};
 use linpoint_history::{
-    Adversary, Budget, Encoding, Engine, Header, History, Operation, Phase, Replay, Schedule, Step,
-    Trace, TracedCall, sort_by_numbers, write_history,
+    Adversary, Budget, Encoding, Engine, Header, History, Operation, Phase, Replay, Step, Trace,
+    TracedCall, sort_by_numbers, write_history,
 };
 use rustc_hash::FxHashSet;
 
+use crate::runtime::Execution;
 use crate::runtime::calls::{Seen, Started};
 use crate::subject::RetOf;
+use crate::trial::calls_that_allow;
 use crate::{Failure, Fault, Inconclusive, Subject, Trial};
 
 /// stateright's tester is asked too, about every history that is short enough for it to be quick.
@@ -152,23 +154,21 @@ impl<S: Subject> Judge<S> {
         fault: Fault,
         records: &[Record<RetOf<S>>],
         steps: Vec<Step>,
-        schedule: Option<Schedule>,
+        execution: Option<&Execution>,
     ) -> Failure {
         let mut replay =
             Replay::new(&self.trial.name, self.trial.scenario.saved::<S::Model>(), self.engine);
-        (replay.settings, replay.schedule) = (self.trial.settings.clone(), schedule);
-        replay.adversary = self.adversary;
-        if self.is_siege() {
-            // The rivals were given far more calls than they came to.
+        replay.settings = self.trial.settings.clone();
+        (replay.schedule, replay.adversary) = (execution.map(Execution::schedule), self.adversary);
+        if let Some(execution) = execution.filter(|_| self.is_siege()) {
+            // The rivals were given far more calls than they came to. But the steps that a replay
+            // may take depend on the number of calls, and rivals stop when half of those are gone.
+            let enough = calls_that_allow(2 * execution.ticks);
             for (thread, calls) in replay.scenario.threads.iter_mut().enumerate() {
-                calls.truncate(
-                    1 + records
-                        .iter()
-                        .filter(|record| {
-                            (record.phase, record.thread) == (Phase::Concurrent, thread)
-                        })
-                        .count(),
-                );
+                let is_its = |record: &&Record<_>| {
+                    (record.phase, record.thread) == (Phase::Concurrent, thread)
+                };
+                calls.truncate(enough.max(1 + records.iter().filter(is_its).count()));
             }
         }
         let subject = &self.trial.subject;

@@ -17,6 +17,14 @@ use crate::{
     Settings, Subject, progress,
 };
 
+const SPARE_STEPS: usize = 2_000;
+const STEPS_FOR_A_CALL: usize = 500;
+
+/// A scenario of so many calls may take `steps` in one execution.
+pub(crate) fn calls_that_allow(steps: usize) -> usize {
+    steps.saturating_sub(SPARE_STEPS).div_ceil(STEPS_FOR_A_CALL)
+}
+
 /// What became of a saved execution on today's code.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -91,7 +99,7 @@ impl<S: Subject> Trial<S> {
 
     /// More steps than this in one execution count as an endless loop.
     pub(crate) fn step_limit(&self) -> usize {
-        2_000 + 500 * self.scenario.calls().count()
+        SPARE_STEPS + STEPS_FOR_A_CALL * self.scenario.calls().count()
     }
 
     pub(crate) fn check(&self, engine: Engine) -> Result<(), Error> {

@@ -340,19 +340,37 @@ fn lockstep_schedules_find_a_livelock() {
     assert!(matches!(failure.fault, Fault::EndlessLoop(_)));
 }
 
-#[test]
-fn rivals_whose_calls_get_ever_longer_are_no_endless_loop() {
-    let growing = Arc::new(Code(|shared, amount| {
-        let calls_before = shared.stage.fetch_add(1, SeqCst);
-        (0..100 + 60 * calls_before).for_each(|_| _ = shared.noise.fetch_add(1, SeqCst));
-        add(shared, amount)
-    }));
+fn ever_longer(shared: &Shared, amount: i128) -> i128 {
+    let calls_before = shared.stage.fetch_add(1, SeqCst);
+    (0..100 + 60 * calls_before).for_each(|_| _ = shared.noise.fetch_add(1, SeqCst));
+    add(shared, amount)
+}
+
+fn besiege(code: fn(&Shared, i128) -> i128, bound: Option<usize>) -> Observation {
     let (mut observation, mut effort) = (Observation::default(), Adversaries::QUICK);
     (effort.pairs, effort.head_start_stride, effort.starvations, effort.searches) =
         (1, 1_000, 1, 0);
-    observation.attack("", &growing, &Settings::new(), |_| None, effort).unwrap();
+    observation.attack("", &Arc::new(Code(code)), &Settings::new(), |_| bound, effort).unwrap();
+    observation
+}
+
+#[test]
+fn rivals_whose_calls_get_ever_longer_are_no_endless_loop() {
+    let observation = besiege(ever_longer, None);
     assert_eq!(observation.judged(Progress::WaitFree).reason(), None);
     assert!(observation.worst_steps > 100);
+}
+
+#[test]
+fn starvation_by_rivals_with_long_calls_replays_as_it_was_saved() {
+    // Under the second bound the rivals use up their share of the steps.
+    for bound in [30, 80] {
+        let failure = besiege(ever_longer, Some(bound)).evidence.unwrap();
+        let trial = Trial::saved(Arc::new(Code(ever_longer)), &failure.replay).unwrap();
+        let replayed = trial.replay(&failure.replay, &Effort::quick(0)).unwrap();
+        assert!(!replayed.diverged, "{bound}");
+        assert_eq!(replayed.outcome.failure.unwrap().fault, Fault::Starved { steps: bound });
+    }
 }
 
 /// Two threads must each be stalled at one place among thirty, while a long third one runs.

@@ -50,7 +50,8 @@ impl<'a, A: Algorithm> Thread<'a, A> {
     #[inline]
     pub fn execute(&mut self, op: A::Op) -> Done<'a, A> {
         assert!(A::WORDS > 0 && self.depth == 0, "a record is executed by its own operation");
-        let record = Record::<A>::allocate(op, self.id);
+        let record = Record::<A>::allocate(op, (self.id, self.local.records_made));
+        self.local.records_made += 1;
         let unannounced = if self.effort.attempts_left == Some(0) {
             Err(Contended)
         } else {
@@ -91,15 +92,8 @@ impl<'a, A: Algorithm> Thread<'a, A> {
         let mut current = chain.next();
         while let Some(descriptor) = current.filter(|descriptor| !descriptor.body().change.last) {
             current = chain.next();
-            let (word, change) = (descriptor.body().word, descriptor.body().change);
-            let value = match ending {
-                Ending::Committed(_) => A::committed(
-                    &record.op,
-                    &change,
-                    current.map(|next| next.body().change).as_ref(),
-                ),
-                Ending::Answered(_) => change.old,
-            };
+            let (word, value) =
+                (descriptor.body().word, record.value_of(descriptor, current, Some(ending)));
             // SAFETY: such a word stays allocated while the record does (the promise of `Algorithm`).
             unsafe { &*word }.settle(descriptor.word() | DESCRIPTOR_TAG, value);
         }

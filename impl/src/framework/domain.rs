@@ -8,6 +8,7 @@ use crossbeam_utils::CachePadded;
 
 use super::hazard::Garbage;
 use super::pool::Pool;
+use super::record::{Ending, Identity};
 use super::thread::Effort;
 use super::{Algorithm, Atomic, Thread};
 use crate::backoff::Pacer;
@@ -32,6 +33,9 @@ pub(super) struct Local<A: Algorithm> {
     pub last_helped: usize,
     /// Whether the thread's announcement slot is filled.
     pub announced: bool,
+    pub records_made: u64,
+    /// The chain that the thread last followed to its end because it was in the way.
+    pub last_in_the_way: Option<(Identity, Ending)>,
     pub pacer: Pacer,
 }
 
@@ -79,6 +83,8 @@ impl<A: Algorithm> Domain<A> {
                 operations_until_help: settings.help_delay,
                 last_helped: thread,
                 announced: false,
+                records_made: 0,
+                last_in_the_way: None,
                 pacer: Pacer::default(),
             })),
         };

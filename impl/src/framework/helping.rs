@@ -152,13 +152,34 @@ impl<A: Algorithm> Thread<'_, A> {
                 return self.associate(word, descriptor, unsafe { Block::at(body.record) });
             }
             self.with_associated(word, descriptor, |thread, record| {
-                if !body.change.last {
-                    thread.complete(record, Some(descriptor))?;
-                }
-                word.settle(seen, Self::meaning(record, descriptor));
+                let value = if body.change.last {
+                    Self::meaning(record, descriptor)
+                } else {
+                    let ending = thread.help_to_the_end(record, descriptor)?;
+                    // SAFETY: the thread watches the record.
+                    let next = unsafe { Chain::<A::Platform>::from(&descriptor.next_link) }.next();
+                    record.value_of(descriptor, next, Some(ending))
+                };
+                word.settle(seen, value);
                 Ok(())
             })
         })
+    }
+
+    /// The ending is remembered, since the chain's next descriptor is often the next in the way.
+    /// To follow it anew from each would take steps in the square of its length.
+    fn help_to_the_end(
+        &mut self,
+        record: Block<Record<A>, A::Platform>,
+        descriptor: DescriptorBlock<A::Platform>,
+    ) -> Result<Ending, Contended> {
+        let identity = record.identity();
+        let ending = match self.local.last_in_the_way {
+            Some((known, ending)) if known == identity => ending,
+            _ => self.complete(record, Some(descriptor))?,
+        };
+        self.local.last_in_the_way = Some((identity, ending));
+        Ok(ending)
     }
 
     /// Keeps the descriptor `seen` from being reused, if it is still in the word.
@@ -240,12 +261,9 @@ impl<A: Algorithm> Thread<'_, A> {
         }
         // SAFETY: the caller watches the record.
         let mut rest = unsafe { Chain::<A::Platform>::from(&descriptor.next_link) };
-        let next = rest.next().map(|next| next.body().change);
+        let next = rest.next();
         rest.by_ref().for_each(drop);
-        match rest.ending {
-            Some(Ending::Committed(_)) => A::committed(&record.op, &change, next.as_ref()),
-            _ => change.old,
-        }
+        record.value_of(descriptor, next, rest.ending)
     }
 
     /// Works on a watched or owned record until its chain ends. `after` is the descriptor in the

@@ -14,8 +14,13 @@ pub(super) const OPEN: usize = DESCRIPTOR_TAG;
 pub(super) struct Record<A: Algorithm> {
     pub op: A::Op,
     pub owner: usize,
+    /// How many records its owner had made before it.
+    pub serial: u64,
     pub first_link: Atomic<A>,
 }
+
+/// The owner and the serial number. No other record ever has them, as one may have its address.
+pub(super) type Identity = (usize, u64);
 
 /// What one descriptor does to its word.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -172,9 +177,28 @@ impl<P: Platform> Iterator for Chain<P> {
 impl<A: Algorithm> Record<A> {
     #[inline]
     #[track_caller]
-    pub fn allocate(op: A::Op, owner: usize) -> Block<Self, A::Platform> {
+    pub fn allocate(op: A::Op, (owner, serial): Identity) -> Block<Self, A::Platform> {
         let first_link = A::Platform::atomic(OPEN, Name::new("link").tagged(1));
-        Block::new(Self { op, owner, first_link }, "record")
+        Block::new(Self { op, owner, serial, first_link }, "record")
+    }
+
+    pub fn identity(&self) -> Identity {
+        (self.owner, self.serial)
+    }
+
+    /// The value that a descriptor of its chain stands for. With no `ending`, the chain is still open.
+    #[inline]
+    pub fn value_of(
+        &self,
+        descriptor: DescriptorBlock<A::Platform>,
+        next: Option<DescriptorBlock<A::Platform>>,
+        ending: Option<Ending>,
+    ) -> usize {
+        let (change, next) = (descriptor.body().change, next.map(|next| next.body().change));
+        match ending {
+            Some(Ending::Committed(_)) => A::committed(&self.op, &change, next.as_ref()),
+            Some(Ending::Answered(_)) | None => change.old,
+        }
     }
 
     /// Frees a record, and gives its descriptors to the pool.

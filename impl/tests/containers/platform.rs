@@ -91,6 +91,12 @@ pub fn stalled(steps: usize, call: impl FnOnce(), meanwhile: impl FnOnce() + 'st
     STALL.take().map(|(_, meanwhile)| meanwhile()).is_none()
 }
 
+pub fn steps_of(work: impl FnOnce()) -> usize {
+    let outer = STALL.replace(Some((usize::MAX, Box::new(|| ()))));
+    work();
+    usize::MAX - STALL.replace(outer).unwrap().0
+}
+
 /// Keeps one block that is leaked on purpose out of the sanitizer's report.
 pub fn keep_the_last_block() {
     static KEPT: AtomicPtr<()> = AtomicPtr::new(std::ptr::null_mut());

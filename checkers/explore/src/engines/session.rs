@@ -142,7 +142,7 @@ impl<S: Subject> Session<S> {
 
     fn failure(&self, execution: &Execution) -> Option<Failure> {
         let (steps, fault) = self.describe(execution);
-        Some(self.judge.failure(fault?, &self.records, steps, Some(execution.schedule())))
+        Some(self.judge.failure(fault?, &self.records, steps, Some(execution)))
     }
 
     pub fn finish(&mut self) -> Result<Outcome, Error> {

@@ -178,7 +178,7 @@ pub(crate) struct Execution {
     pub callers: usize,
     pub steps: Vec<Step>,
     /// Steps in all phases, and other work that an endless loop might do.
-    ticks: usize,
+    pub ticks: usize,
     pub step_limit: usize,
     /// The number of the last atomic access, by which reads and changes are dated.
     accesses: usize,
