@@ -50,6 +50,8 @@ pub enum Event {
     Grew,
     /// A value was copied from old storage to new.
     Copied,
+    /// A vector's end was far above where a chain began, so the operation began again.
+    FellBehind,
     /// A ring's position came round to a slot again.
     WrappedAround,
     /// A dequeue gave up a ring position whose enqueue had not finished.

@@ -189,9 +189,9 @@ impl Observation {
         Ok(())
     }
 
-    /// For a structure whose `bound` on two threads does not depend on its size: fills it, and sets
-    /// each call against a rival that empties it.
-    pub fn drain<S: Subject<Model: Workload>>(
+    /// For a structure whose `bound` on two threads does not depend on its size: sets each call
+    /// against a rival that fills it before the call's first write, and one that empties it.
+    pub fn resize<S: Subject<Model: Workload>>(
         &mut self,
         name: &str,
         subject: &Arc<S>,
@@ -202,10 +202,15 @@ impl Observation {
         let trial = |scenario| {
             Trial::new(name, Arc::clone(subject), scenario).with_settings(settings.clone())
         };
-        for siege in generate::drains(&**subject, bound) {
-            if self.is_open() {
-                let trial = |calls| trial(siege.scenario(&**subject, calls));
-                self.starve(trial, Interference::Calls(1), Some(bound))?;
+        for (sieges, interference) in [
+            (generate::floods(&**subject), Interference::BeforeWrites(bound)),
+            (generate::drains(&**subject, bound), Interference::Calls(1)),
+        ] {
+            for siege in sieges {
+                if self.is_open() {
+                    let trial = |calls| trial(siege.scenario(&**subject, calls));
+                    self.starve(trial, interference, Some(bound))?;
+                }
             }
         }
         // The set-up is repeated for each execution, and a retry takes several steps.

@@ -182,7 +182,7 @@ impl<M: Workload + Encoding> Definition<M> {
         let settings = Variant::Slow(1).settings();
         if let Some(bound) = self.bound.filter(|_| self.bound_at_any_size) {
             let bound = bound(2, &container_settings(&settings));
-            observation.drain(self.name, &subject, &settings, bound, effort)?;
+            observation.resize(self.name, &subject, &settings, bound, effort)?;
         }
         Ok(observation)
     }

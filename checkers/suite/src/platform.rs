@@ -106,6 +106,7 @@ unsafe impl Platform for Checked {
             Event::Deepened => paths::DEEPENS.mark(),
             Event::Grew => paths::GROWS.mark(),
             Event::Copied => paths::COPIES.mark(),
+            Event::FellBehind => paths::FALLS_BEHIND.mark(),
             Event::WrappedAround => paths::WRAPS.mark(),
             Event::Skipped => paths::SKIPS.mark(),
             Event::SkipMarked => paths::LEAVES_SKIP_MARK.mark(),
@@ -142,6 +143,7 @@ pub(crate) mod paths {
     pub const DEEPENS: Path = Path::new("moves a key to the last level");
     pub const GROWS: Path = Path::new("grows");
     pub const COPIES: Path = Path::new("copies a slot forward");
+    pub const FALLS_BEHIND: Path = Path::new("begins again nearer the end");
     pub const WRAPS: Path = Path::new("wraps around");
     pub const SKIPS: Path = Path::new("skips a position");
     pub const LEAVES_SKIP_MARK: Path = Path::new("leaves a skip mark");

@@ -50,7 +50,7 @@ impl<'a, A: Algorithm> Thread<'a, A> {
     #[inline]
     pub fn execute(&mut self, op: A::Op) -> Done<'a, A> {
         assert!(A::WORDS > 0 && self.depth == 0, "a record is executed by its own operation");
-        let record = Record::<A>::allocate(op, (self.id, self.local.records_made));
+        let record = Record::<A>::allocate(op, self.id, self.local.records_made);
         self.local.records_made += 1;
         let unannounced = if self.effort.attempts_left == Some(0) {
             Err(Contended)

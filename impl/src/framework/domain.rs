@@ -8,7 +8,7 @@ use crossbeam_utils::CachePadded;
 
 use super::hazard::Garbage;
 use super::pool::Pool;
-use super::record::{Ending, Identity};
+use super::record::Ending;
 use super::thread::Effort;
 use super::{Algorithm, Atomic, Thread};
 use crate::backoff::Pacer;
@@ -34,8 +34,8 @@ pub(super) struct Local<A: Algorithm> {
     /// Whether the thread's announcement slot is filled.
     pub announced: bool,
     pub records_made: u64,
-    /// The chain that the thread last followed to its end because it was in the way.
-    pub last_in_the_way: Option<(Identity, Ending)>,
+    /// For each thread, the serial number and the ending of its last chain that was in the way.
+    pub endings: Vec<Option<(u64, Ending)>>,
     pub pacer: Pacer,
 }
 
@@ -84,7 +84,7 @@ impl<A: Algorithm> Domain<A> {
                 last_helped: thread,
                 announced: false,
                 records_made: 0,
-                last_in_the_way: None,
+                endings: Vec::new(),
                 pacer: Pacer::default(),
             })),
         };

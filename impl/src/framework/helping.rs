@@ -17,6 +17,7 @@ pub struct Link<'a, A: Algorithm> {
     record: Block<Record<A>, A::Platform>,
     link: &'a Atomic<A>,
     previous: Option<Change>,
+    position: usize,
     /// Invariant, so that a [`Settled`] can only come from this very link.
     brand: PhantomData<fn(&'a ()) -> &'a ()>,
 }
@@ -42,6 +43,12 @@ impl<'a, A: Algorithm> Link<'a, A> {
     #[inline]
     pub fn previous(&self) -> Option<Change> {
         self.previous
+    }
+
+    /// How many links come before this one.
+    #[inline]
+    pub fn position(&self) -> usize {
+        self.position
     }
 
     /// Ends the operation without effect, unless the link is already settled.
@@ -74,7 +81,8 @@ impl<'a, A: Algorithm> Link<'a, A> {
         word: &Atomic<A>,
         change: Change,
     ) -> Result<Settled<'a>, Contended> {
-        let body = Body { record: self.record.word(), link: self.link, word, change };
+        let Self { link, position, .. } = self;
+        let body = Body { record: self.record.word(), link, position, word, change };
         let descriptor =
             thread.local.pool.take(body, thread.shared.seats.iter().map(|seat| &seat.offer));
         let placed = descriptor.word() | DESCRIPTOR_TAG;
@@ -166,19 +174,19 @@ impl<A: Algorithm> Thread<'_, A> {
         })
     }
 
-    /// The ending is remembered, since the chain's next descriptor is often the next in the way.
-    /// To follow it anew from each would take steps in the square of its length.
+    /// The ending is remembered, since more of the chain's descriptors may be in the way. To follow
+    /// it anew from each would take steps in the square of its length.
     fn help_to_the_end(
         &mut self,
         record: Block<Record<A>, A::Platform>,
         descriptor: DescriptorBlock<A::Platform>,
     ) -> Result<Ending, Contended> {
-        let identity = record.identity();
-        let ending = match self.local.last_in_the_way {
-            Some((known, ending)) if known == identity => ending,
+        self.local.endings.resize(self.threads(), None);
+        let ending = match self.local.endings[record.owner] {
+            Some((serial, ending)) if serial == record.serial => ending,
             _ => self.complete(record, Some(descriptor))?,
         };
-        self.local.last_in_the_way = Some((identity, ending));
+        self.local.endings[record.owner] = Some((record.serial, ending));
         Ok(ending)
     }
 
@@ -287,7 +295,8 @@ impl<A: Algorithm> Thread<'_, A> {
                 self.begin_to_help(record)?;
             }
             while content == OPEN {
-                let open = Link { record, link, previous: before, brand: PhantomData };
+                let position = previous.map_or(0, |previous| previous.body().position + 1);
+                let open = Link { record, link, previous: before, position, brand: PhantomData };
                 let outer = std::mem::replace(&mut self.link_in_hand, link);
                 let attempt = self.shared.algorithm.attempt(self, &record.op, open);
                 self.link_in_hand = outer;

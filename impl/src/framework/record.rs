@@ -14,13 +14,10 @@ pub(super) const OPEN: usize = DESCRIPTOR_TAG;
 pub(super) struct Record<A: Algorithm> {
     pub op: A::Op,
     pub owner: usize,
-    /// How many records its owner had made before it.
+    /// How many records its owner had made before it. Unlike its address, that never comes again.
     pub serial: u64,
     pub first_link: Atomic<A>,
 }
-
-/// The owner and the serial number. No other record ever has them, as one may have its address.
-pub(super) type Identity = (usize, u64);
 
 /// What one descriptor does to its word.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -77,6 +74,8 @@ pub(super) struct Body<P: Platform> {
     pub record: usize,
     /// The link that it competes for.
     pub link: *const P::Atomic,
+    /// How many links come before that one.
+    pub position: usize,
     /// The word that it is placed in.
     pub word: *const P::Atomic,
     pub change: Change,
@@ -177,13 +176,9 @@ impl<P: Platform> Iterator for Chain<P> {
 impl<A: Algorithm> Record<A> {
     #[inline]
     #[track_caller]
-    pub fn allocate(op: A::Op, (owner, serial): Identity) -> Block<Self, A::Platform> {
+    pub fn allocate(op: A::Op, owner: usize, serial: u64) -> Block<Self, A::Platform> {
         let first_link = A::Platform::atomic(OPEN, Name::new("link").tagged(1));
         Block::new(Self { op, owner, serial, first_link }, "record")
-    }
-
-    pub fn identity(&self) -> Identity {
-        (self.owner, self.serial)
     }
 
     /// The value that a descriptor of its chain stands for. With no `ending`, the chain is still open.

@@ -8,8 +8,8 @@ use std::sync::atomic::Ordering::SeqCst;
 use crossbeam_utils::CachePadded;
 
 use super::storage::{EMPTY, Found, Slots, Storage, stored, value_of};
-use crate::framework::{Algorithm, Change, Contended, Ending, Link, Settled, Thread};
-use crate::{AtomicWord, Name, Platform};
+use crate::framework::{Algorithm, Change, Contended, Done, Ending, Link, Settled, Thread};
+use crate::{AtomicWord, Event, Name, Platform};
 
 /// An operation whose chain runs up to the first empty slot.
 #[derive(Clone, Copy)]
@@ -23,13 +23,20 @@ pub(super) enum Tail {
 
 pub(super) enum Op {
     At(usize),
-    Cwrite { index: usize, old: usize, new: usize },
+    Cwrite {
+        index: usize,
+        old: usize,
+        new: usize,
+    },
     Map(Range<usize>, Box<dyn Fn(usize) -> usize + Send + Sync>),
-    Tail(Tail),
+    /// With the number of values that its chain may pass.
+    Tail(Tail, usize),
 }
 
 /// The answer of a `Map` whose function failed.
 const BAD_FUNCTION: usize = 2;
+/// The answer of a chain that may pass no more values.
+const FAR_BEHIND: usize = usize::MAX - 1;
 
 pub(super) struct Core<P: Platform> {
     pub slots: Slots<P>,
@@ -48,20 +55,36 @@ impl<P: Platform> Core<P> {
         usize::try_from(self.size.load(SeqCst) as isize).unwrap_or(0)
     }
 
+    /// A thread that stalls after reading the hint may begin any distance below the end. Its chain is
+    /// then given up for an announced one, which the others take up before they move the end far.
+    #[inline]
+    pub fn perform<'a>(&self, thread: &mut Thread<'a, Self>, tail: Tail) -> Done<'a, Self> {
+        let most_passed = match tail {
+            Tail::Push(_) | Tail::Pop | Tail::Len => 2 * thread.threads() + 2,
+            Tail::Insert { .. } | Tail::Erase(_) => usize::MAX,
+        };
+        let done = thread.execute(Op::Tail(tail, most_passed));
+        if done.ending != Ending::Answered(FAR_BEHIND) {
+            return done;
+        }
+        P::note(Event::FellBehind);
+        thread.announce(Op::Tail(tail, usize::MAX))
+    }
+
     pub fn push(&self, thread: &mut Thread<'_, Self>, word: usize) -> usize {
         self.add(thread, Tail::Push(word)).expect("a push cannot fail")
     }
 
     /// Performs a push or an insertion, and gives the index of the new last value.
     pub fn add(&self, thread: &mut Thread<'_, Self>, tail: Tail) -> Option<usize> {
-        let Ending::Committed(last) = thread.execute(Op::Tail(tail)).ending else { return None };
+        let Ending::Committed(last) = self.perform(thread, tail).ending else { return None };
         self.size.tally(1, SeqCst);
         Some(last.place)
     }
 
     /// Performs a pop or an erasure, and gives the value that it removed.
     pub fn take(&self, thread: &mut Thread<'_, Self>, tail: Tail) -> Option<usize> {
-        let done = thread.execute(Op::Tail(tail));
+        let done = self.perform(thread, tail);
         let Ending::Committed(last) = done.ending else { return None };
         self.size.tally(-1, SeqCst);
         let index = if let Tail::Erase(index) = tail { index } else { last.place - 1 };
@@ -153,7 +176,10 @@ unsafe impl<P: Platform> Algorithm for Core<P> {
                 }
                 _ => Ok(link.answer(thread, EMPTY)),
             },
-            Op::Tail(tail) => self.attempt_tail(thread, tail, link),
+            Op::Tail(_, most_passed) if link.position() > most_passed => {
+                Ok(link.answer(thread, FAR_BEHIND))
+            }
+            Op::Tail(tail, _) => self.attempt_tail(thread, tail, link),
             Op::Map(ref indices, ref function) => {
                 let (place, found) = match link.previous() {
                     Some(previous) => (
@@ -191,8 +217,8 @@ unsafe impl<P: Platform> Algorithm for Core<P> {
     #[inline]
     fn committed(op: &Op, change: &Change, next: Option<&Change>) -> usize {
         match (op, next) {
-            (Op::Tail(Tail::Erase(_)), Some(next)) => next.old,
-            (Op::Tail(Tail::Pop), Some(next)) if next.last => EMPTY,
+            (Op::Tail(Tail::Erase(_), _), Some(next)) => next.old,
+            (Op::Tail(Tail::Pop, _), Some(next)) if next.last => EMPTY,
             _ => change.new,
         }
     }

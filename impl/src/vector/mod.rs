@@ -137,7 +137,7 @@ impl<M: Indexed, P: Platform> VectorHandle<M, P> {
 
     /// The number of values.
     pub fn len(&mut self) -> usize {
-        self.0.operate(|_, thread| match thread.execute(Op::Tail(Tail::Len)).ending {
+        self.0.operate(|core, thread| match core.perform(thread, Tail::Len).ending {
             Ending::Answered(twice) => twice / 2,
             Ending::Committed(_) => unreachable!("a read changes nothing"),
         })

@@ -9,3 +9,4 @@ mod owning;
 mod platform;
 mod stack;
 mod stalling;
+mod steps;

@@ -1,4 +1,4 @@
-//! Memory and steps while one thread is stalled in the middle of a call.
+//! Memory while one thread is stalled in the middle of a call.
 
 use std::cell::Cell;
 use std::hash::RandomState;
@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use linpoint_containers::*;
 
-use crate::platform::{BLOCKS, STALL, Stalling, stalled, steps_of};
+use crate::platform::{BLOCKS, STALL, Stalling};
 
 /// The most blocks in use while one handle makes `operations`, two in each `turn`, and the other
 /// stands at each step of its own turn whose number is in `stalls`.
@@ -100,49 +100,4 @@ fn with_epochs_one_stalled_thread_stops_reclamation() {
     // A push holds no token, and the pop after it does.
     assert!(blocks!(20_000, &[1], stack(), |stack, n| (stack.push(n), stack.pop())) < 200);
     assert!(blocks!(20_000, &[4], stack(), |stack, n| (stack.push(n), stack.pop())) >= 10_000);
-}
-
-/// The most steps that `call` takes beside the same call, stalled, on a structure of `size` words.
-fn most_steps<H: 'static>(
-    size: usize,
-    open: fn(usize) -> [H; 2],
-    call: fn(&mut H, usize),
-) -> usize {
-    let most = Rc::new(Cell::new(0));
-    for steps in (0..).step_by(size) {
-        let ([mut first, mut second], most) = (open(size), Rc::clone(&most));
-        let meanwhile = move || most.set(most.get().max(steps_of(|| call(&mut second, size))));
-        if !stalled(steps, || call(&mut first, size), meanwhile) {
-            break;
-        }
-    }
-    most.get()
-}
-
-#[test]
-fn a_stalled_chain_is_passed_in_steps_in_proportion_to_its_length() {
-    let swap = |size| {
-        let open = |size| {
-            let mcas = Mcas::<Stalling>::with_settings(size, 2, Settings::default()).unwrap();
-            [(); 2].map(|()| mcas.handle().unwrap())
-        };
-        most_steps(size, open, |mcas, size| {
-            let rows: Vec<_> = (0..size).map(|word| McasRow::new(word, 0, 0)).collect();
-            assert_eq!(mcas.compare_and_swap(&rows), Ok(true));
-        })
-    };
-    let shift = |size| {
-        let open = |size| {
-            let vector: Vector<_, Stalling> =
-                Vector::with_settings(Storage::Segmented, 2, Settings::default()).unwrap();
-            let mut handles: [VectorHandle<mode::General, _>; 2] =
-                [(); 2].map(|()| vector.handle().unwrap());
-            (0..size).for_each(|value| _ = handles[0].push(value).unwrap());
-            handles
-        };
-        most_steps(size, open, |vector, _| assert_eq!(vector.insert_at(0, 7), Ok(true)))
-    };
-    for [short, long] in [[100, 400].map(swap), [100, 400].map(shift)] {
-        assert!((3 * short..5 * short).contains(&long), "{short} steps, and then {long}");
-    }
 }

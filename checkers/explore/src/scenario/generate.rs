@@ -9,7 +9,7 @@ use linpoint_spec::Model;
 use super::generator::{Generator, PAIR_KEYS, SEVERAL, Start, after, pick};
 pub(crate) use super::long::long_run;
 pub use super::long::sequence;
-pub(crate) use super::siege::{drains, sieges};
+pub(crate) use super::siege::{drains, floods, sieges};
 use super::{Scenario, Workload};
 use crate::Subject;
 use crate::subject::OpOf;

@@ -120,3 +120,12 @@ pub(crate) fn drains<S: Subject<Model: Workload>>(
         |call| Siege { threads: 2, setup: setup.clone(), call, kinds: [takes; 2], keys: PAIR_KEYS };
     calls.into_iter().map(siege).collect()
 }
+
+/// Each call, on one element, against a rival that makes only the first kind of call, which adds.
+pub(crate) fn floods<S: Subject<Model: Workload>>(subject: &S) -> Vec<Siege<OpOf<S>>> {
+    let setup = additions(subject, 1);
+    let one = setup.iter().fold(subject.model(), |state, op| after(&state, op));
+    let siege =
+        |call| Siege { threads: 2, setup: setup.clone(), call, kinds: [0; 2], keys: PAIR_KEYS };
+    Generator(subject).calls(&one, 0, 0, PAIR_KEYS).into_iter().map(siege).collect()
+}

@@ -1,5 +1,7 @@
 use linpoint_containers::mode::{General, Indexed};
 use linpoint_containers::{Native, Platform, Settings, Storage, Vector, VectorHandle};
+use linpoint_explore::Scenario;
+use linpoint_history::Encoding;
 use linpoint_spec::{Reply, VectorOp};
 
 use crate::adapter::{Opened, Opening};
@@ -20,7 +22,8 @@ macro_rules! definition {
         )
         .wait_free(bound)
         .reaching(paths::HELPING)
-        .reaching(&[paths::RETRIES, paths::HELPS, paths::GROWS])
+        .reaching(&[paths::RETRIES, paths::HELPS, paths::GROWS, paths::FALLS_BEHIND])
+        .with_long_scenarios([VectorOp::Len, VectorOp::Pop, VectorOp::Push(2)].map(outrun).into())
     };
 }
 
@@ -31,6 +34,14 @@ pub(super) fn entries() -> Vec<Entry> {
             .reaching(&[paths::COPIES])
             .container("the same vector, in one array"),
     ]
+}
+
+/// A call that may stall with its hint in hand, while a rival moves the end far above that.
+pub(super) fn outrun(call: VectorOp<usize>) -> Scenario<VectorOp<usize>> {
+    let name = format!("{} is outrun", Model::encode_op(&call));
+    Scenario::new(name, vec![vec![call], (11..19).map(VectorOp::Push).collect()])
+        .after(vec![VectorOp::Push(1)])
+        .then(vec![VectorOp::Len, VectorOp::Pop, VectorOp::Pop])
 }
 
 /// A chain is as long as the vector, to which each operation that spoils an attempt may add.

@@ -8,17 +8,17 @@ use linpoint_containers::{Native, Platform, Storage, Vector, VectorHandle};
 use linpoint_spec::Reply;
 use linpoint_spec::VectorOp::{self, At, Cwrite, Len, Pop, Push};
 
-use super::vector::{Model, SMALL, bound, call, call_indexed};
+use super::vector::{Model, SMALL, bound, call, call_indexed, outrun};
 use crate::adapter::{Caller, Opened, Opening};
 use crate::definition::Definition;
 use crate::platform::paths;
 use crate::{Checked, Entry};
 
 macro_rules! modes {
-    ($($name:literal, $mode:ident, $accepted:pat, $paths:expr, $about:literal;)*) => {
+    ($($name:literal, $mode:ident, $accepted:pat, $paths:expr, $long:expr, $about:literal;)*) => {
         [$(
-            modes!(@one $name, Segmented, $mode, $accepted).reaching($paths).container($about),
-            modes!(@one concat!($name, "-contiguous"), Contiguous, $mode, $accepted).reaching($paths).container("the same, in one array"),
+            modes!(@one $name, Segmented, $mode, $accepted).reaching($paths).with_long_scenarios($long).container($about),
+            modes!(@one concat!($name, "-contiguous"), Contiguous, $mode, $accepted).reaching($paths).with_long_scenarios($long).container("the same, in one array"),
         )*]
     };
     (@one $name:expr, $storage:ident, $mode:ident, $accepted:pat) => {
@@ -32,10 +32,10 @@ macro_rules! modes {
 
 pub(super) fn entries() -> Vec<Entry> {
     modes! {
-        "vector-cas-push", CasPush, Push(_) | At(_) | Cwrite(..) | Len, &[paths::RETRIES, paths::ANNOUNCES, paths::GROWS], "the vector while it only grows";
-        "vector-cas-pop", CasPop, Pop | At(_) | Cwrite(..) | Len, &[paths::RETRIES, paths::ANNOUNCES], "the vector while it only shrinks";
-        "vector-faa-push", FaaPush, Push(_), &[paths::GROWS], "the vector while it is only pushed to";
-        "vector-faa-pop", FaaPop, Pop, &[], "the vector while it is only popped";
+        "vector-cas-push", CasPush, Push(_) | At(_) | Cwrite(..) | Len, &[paths::RETRIES, paths::ANNOUNCES, paths::GROWS, paths::FALLS_BEHIND], vec![outrun(Len)], "the vector while it only grows";
+        "vector-cas-pop", CasPop, Pop | At(_) | Cwrite(..) | Len, &[paths::RETRIES, paths::ANNOUNCES], vec![], "the vector while it only shrinks";
+        "vector-faa-push", FaaPush, Push(_), &[paths::GROWS], vec![], "the vector while it is only pushed to";
+        "vector-faa-pop", FaaPop, Pop, &[], vec![], "the vector while it is only popped";
     }
     .into()
 }
