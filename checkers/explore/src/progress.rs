@@ -11,9 +11,10 @@ use linpoint_history::{Adversary, Engine, Interference, Schedule};
 use crate::engines::session::{Session, SharedSession};
 use crate::engines::shuttle;
 use crate::strategies::Strategy;
-use crate::strategies::adversaries::{Freezer, Starver};
-use crate::strategies::hindrance::Hindrance;
+use crate::strategies::freezer::Freezer;
 use crate::strategies::scripted::Scripted;
+use crate::strategies::starvation_search::StarvationSearch as Hindrance;
+use crate::strategies::starver::Starver;
 use crate::{
     Error, Failure, Fault, MAX_THREADS, Outcome, Settings, Subject, Trial, Workload, generate,
 };

@@ -1,47 +1,73 @@
-//! The threads take turns, each until it has made so many changes.
+//! The threads take turns, and a turn lasts until its thread has changed memory so many times.
 //!
 //! A livelock needs threads that undo each other's work in step, for thousands of steps. No bounded
 //! or random schedule keeps that up.
 
 use fastrand::Rng;
 
-use super::{Choice, Next, Strategy};
+use super::choosing::preferring;
+use super::strategy::{Choice, Next, Strategy};
 use crate::MAX_THREADS;
 use crate::runtime::{Execution, Step, Threads};
 
-const MOST_CHANGES: u32 = 3;
+const MOST_CHANGES_IN_A_TURN: u32 = 3;
 
+/// A thread's first turn has a length of its own, which shifts the threads against each other.
+const MOST_CHANGES_IN_A_FIRST_TURN: u32 = 2 * MOST_CHANGES_IN_A_TURN;
+
+/// The first thread is drawn from so many, which is fair to two threads and to three.
+const FIRST_THREAD_CHOICES: u32 = 6;
+
+/// Schedules in lockstep. The first has turns of one change, and the rest have random lengths.
 pub(crate) struct Lockstep {
     rng: Rng,
-    /// The changes in each thread's turn, and in its next one. Only its first turn differs.
-    usual: [u32; MAX_THREADS],
-    left: [u32; MAX_THREADS],
-    first: usize,
+    /// For each thread, the changes in each of its turns but the first.
+    turn_length: [u32; MAX_THREADS],
+    /// For each thread, the changes that are left of its current or next turn.
+    changes_left: [u32; MAX_THREADS],
+    /// The thread that begins, modulo the number of threads that make calls.
+    first_thread: usize,
 }
 
 impl Lockstep {
     pub fn new(seed: u64) -> Self {
-        Self { rng: Rng::with_seed(seed), usual: [1; _], left: [1; _], first: 0 }
+        Self {
+            rng: Rng::with_seed(seed),
+            turn_length: [1; MAX_THREADS],
+            changes_left: [1; MAX_THREADS],
+            first_thread: 0,
+        }
+    }
+
+    /// Counts `step` against its thread's turn, and gives the thread whose turn it then is.
+    fn turn_after(&mut self, step: &Step) -> usize {
+        let thread = step.thread;
+        if step.site.changes() {
+            self.changes_left[thread] -= 1;
+        }
+        if self.changes_left[thread] > 0 {
+            return thread;
+        }
+        self.changes_left[thread] = self.turn_length[thread];
+        thread + 1
     }
 }
 
 impl Strategy for Lockstep {
     fn choose(&mut self, execution: &Execution, enabled: Threads) -> Choice {
-        let mut next = self.first % execution.callers;
-        if let Some(&Step { thread, site, .. }) = execution.steps.last() {
-            self.left[thread] -= u32::from(site.changes());
-            next = thread;
-            if self.left[thread] == 0 {
-                (self.left[thread], next) = (self.usual[thread], thread + 1);
-            }
-        }
-        super::chosen(enabled.iter().find(|&thread| thread >= next).or(enabled.first()))
+        let due = match execution.steps.last() {
+            Some(step) => self.turn_after(step),
+            None => self.first_thread % execution.callers,
+        };
+        // The turn passes over threads that are not enabled, and from the last to the first.
+        let next = enabled.iter().find(|&thread| thread >= due);
+        Ok(next.unwrap_or_else(|| preferring(0, enabled)))
     }
 
     fn advance(&mut self, _steps: &[Step]) -> Next {
-        self.usual = std::array::from_fn(|_| self.rng.u32(1..=MOST_CHANGES));
-        self.left = std::array::from_fn(|_| self.rng.u32(1..=2 * MOST_CHANGES));
-        self.first = self.rng.u32(..6) as usize;
+        self.turn_length.fill_with(|| self.rng.u32(1..=MOST_CHANGES_IN_A_TURN));
+        self.changes_left.fill_with(|| self.rng.u32(1..=MOST_CHANGES_IN_A_FIRST_TURN));
+        self.first_thread = self.rng.u32(..FIRST_THREAD_CHOICES) as usize;
         Next::Execution
     }
 }

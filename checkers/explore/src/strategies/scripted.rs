@@ -2,23 +2,21 @@
 
 use linpoint_history::Schedule;
 
-use super::{Choice, Next, Strategy, without_preempting};
+use super::choosing::without_preempting;
+use super::strategy::{Choice, Next, Strategy};
 use crate::runtime::{Execution, Step, Threads};
 
+/// Runs one execution. Where the schedule has ended, or names a thread that is not enabled, the
+/// execution goes on without preemption. The caller finds that out by comparing the schedules.
 pub(crate) struct Scripted(pub Schedule);
-
-impl Scripted {
-    fn pick(&mut self, execution: &Execution, enabled: Threads) -> Option<usize> {
-        let saved = self.0.get(execution.steps.len()).map(|turn| turn.thread);
-        saved
-            .filter(|&thread| enabled.contains(thread))
-            .or_else(|| without_preempting(execution, enabled))
-    }
-}
 
 impl Strategy for Scripted {
     fn choose(&mut self, execution: &Execution, enabled: Threads) -> Choice {
-        super::chosen(self.pick(execution, enabled))
+        let Self(schedule) = self;
+        match schedule.get(execution.steps.len()) {
+            Some(turn) if enabled.contains(turn.thread) => Ok(turn.thread),
+            _ => Ok(without_preempting(execution, enabled)),
+        }
     }
 
     fn advance(&mut self, _steps: &[Step]) -> Next {
