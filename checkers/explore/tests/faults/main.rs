@@ -1,0 +1,11 @@
+//! Each kind of fault, in a subject that has just that one, and in a like subject that has none.
+
+mod data_races;
+mod harness;
+mod memory;
+mod no_false_pass;
+mod random_schedules;
+mod shrinking;
+mod starvation;
+mod waiting;
+mod wrong_results;
