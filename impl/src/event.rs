@@ -65,3 +65,66 @@ pub enum Event {
     /// A link that another thread had left unfinished was finished.
     Repaired,
 }
+
+/// A rare path through a container, which traces show and which the gate can require to be taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct RarePath {
+    /// Words that read on from "the thread", such as "retries". Reports name the path by them.
+    pub words: &'static str,
+    /// The thread that the words lead up to, as in "helps thread 1".
+    pub other_thread: Option<usize>,
+}
+
+impl Event {
+    /// The rare path that a thread is on when this happens, or `None` if only metrics count it.
+    ///
+    /// ```
+    /// use linpoint_containers::Event;
+    ///
+    /// let path = Event::Helping(1).rare_path().unwrap();
+    /// assert_eq!((path.words, path.other_thread), ("helps", Some(1)));
+    /// assert_eq!(Event::DescriptorChecked.rare_path(), None);
+    /// ```
+    pub const fn rare_path(self) -> Option<RarePath> {
+        match self {
+            Self::Retried => path("retries"),
+            Self::Announced => path("announces"),
+            Self::HelpingAnnounced(thread) => path_for("helps the announced", thread),
+            Self::Helping(thread) => path_for("helps", thread),
+            Self::CompletedFor(thread) => path_for("completes the call of", thread),
+            Self::AssociationLost => path("loses the association"),
+            Self::HazardFailed => path("fails the hazard check"),
+            Self::CountFailed => path("fails to watch a descriptor"),
+            Self::NestedTooDeep => path("stops helping: too deep"),
+            Self::OvertakenWhileHelping => path("stops helping: overtaken"),
+            Self::Reclaimed => path("reclaims"),
+            Self::StillWatched => path("keeps a watched block"),
+            Self::Reused => path("reuses memory"),
+            Self::Offloaded => path("offloads descriptors"),
+            Self::BackedOff => path("backs off"),
+            Self::Expanded => path("expands a slot"),
+            Self::Marked => path("marks a slot"),
+            Self::Collided => path("keeps two keys with one hash"),
+            Self::Deepened => path("moves a key to the last level"),
+            Self::Grew => path("grows"),
+            Self::Copied => path("copies a slot forward"),
+            Self::FellBehind => path("begins again nearer the end"),
+            Self::WrappedAround => path("wraps around"),
+            Self::Skipped => path("skips a position"),
+            Self::SkipMarked => path("leaves a skip mark"),
+            Self::Parked => path("parks"),
+            Self::EpochAdvanced => path("advances the epoch"),
+            Self::Repaired => path("finishes a link"),
+            Self::DescriptorChecked | Self::DescriptorMet | Self::Ended(_) => None,
+        }
+    }
+}
+
+const fn path(words: &'static str) -> Option<RarePath> {
+    Some(RarePath { words, other_thread: None })
+}
+
+const fn path_for(words: &'static str, thread: usize) -> Option<RarePath> {
+    Some(RarePath { words, other_thread: Some(thread) })
+}

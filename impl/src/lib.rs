@@ -60,7 +60,7 @@ pub use counter::{Counter, CounterHandle};
 pub use deque::{Deque, DequeHandle};
 pub use epoch_stack::{EpochStack, EpochStackHandle};
 pub use error::Error;
-pub use event::Event;
+pub use event::{Event, RarePath};
 pub use hash_map::{Accessor, HashMap, HashMapHandle, Removal};
 pub use hash_table::{HashTable, HashTableHandle, TableKey};
 pub use helper_queue::{Enqueuing, Helper, HelperQueue, HelperQueueHandle};
