@@ -37,11 +37,12 @@ pub enum Error {
     OneCore,
     /// The subject has no benchmark.
     #[error(
-        "`{0}` has no workloads: exhibits, protocols and the one-way modes of the vector are not measured"
+        "`{0}` has no workloads: exhibits, protocols and the one-way modes of the vector are not \
+         measured"
     )]
     NoSuchContainer(String),
     /// The workload is for another kind of container.
-    #[error("{subject} has no workload {workload} (it has {})", known.iter().map(|workload| workload.name()).collect::<Vec<_>>().join(", "))]
+    #[error("{subject} has no workload {workload} (it has {})", names(known))]
     WrongWorkload {
         /// The container.
         subject: String,
@@ -60,6 +61,15 @@ pub enum Error {
 
 impl Error {
     fn check_threads(found: usize, least: usize, most: usize) -> Result<(), Self> {
-        (least..=most).contains(&found).then_some(()).ok_or(Self::Threads { least, most, found })
+        if (least..=most).contains(&found) {
+            Ok(())
+        } else {
+            Err(Self::Threads { least, most, found })
+        }
     }
+}
+
+fn names(workloads: &[bench::Workload]) -> String {
+    let names: Vec<_> = workloads.iter().map(|workload| workload.name()).collect();
+    names.join(", ")
 }

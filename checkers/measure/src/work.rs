@@ -42,7 +42,8 @@ pub(crate) fn together<R: Send, W: FnOnce(&AtomicBool) -> R + Send>(
     meanwhile: impl FnOnce(),
 ) -> Result<(Vec<R>, Duration), Error> {
     LazyLock::force(&TURNS_PER_NANOSECOND);
-    let (go, stop) = (&AtomicBool::new(false), &AtomicBool::new(false));
+    let go = &AtomicBool::new(false);
+    let stop = &AtomicBool::new(false);
     thread::scope(|scope| {
         let start = |worker: W| {
             thread::Builder::new().spawn_scoped(scope, move || {

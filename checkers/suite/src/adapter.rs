@@ -1,16 +1,19 @@
-//! A container as a [`Subject`]. Handles are boxed, so the engines are compiled once for each model.
+//! A structure as a [`Subject`]. Handles are boxed, so that one type serves all the structures of
+//! a model.
 
 use std::error::Error;
+use std::fmt::Debug;
 
-use linpoint_containers::Settings;
+use linpoint_containers::{Error as ContainerError, Settings};
 use linpoint_explore::{Instance, Scenario, Subject};
 use linpoint_history::{Consistency, Encoding};
 use linpoint_spec::Model;
 
-use crate::variants::container_settings;
-
+/// One thread's handle, as a function that performs the model's operations on it.
 pub(crate) type Caller<M> = Box<dyn FnMut(&<M as Model>::Op) -> <M as Model>::Ret + Send>;
+/// A new structure with a caller for each thread, or the reason why there is none.
 pub(crate) type Opened<M> = Result<Instance<Caller<M>>, Box<dyn Error + Send + Sync>>;
+/// The function in a subject's file that makes its structure, once for each execution.
 pub(crate) type Open<M> = fn(&Opening<'_, M>) -> Opened<M>;
 
 /// What a subject's file is given to make its structure.
@@ -25,24 +28,38 @@ impl<M: Model> Opening<'_, M> {
     /// Takes a handle for each thread, on which `call` performs the model's operations.
     pub fn handles<H: Send + 'static>(
         &self,
-        mut handle: impl FnMut() -> Result<H, linpoint_containers::Error>,
+        mut take_handle: impl FnMut() -> Result<H, ContainerError>,
         call: fn(&mut H, &M::Op) -> M::Ret,
     ) -> Opened<M> {
-        let caller = |_| {
-            handle()
-                .map(|mut handle| Box::new(move |op: &M::Op| call(&mut handle, op)) as Caller<M>)
-        };
-        Ok((0..self.threads).map(caller).collect::<Result<_, _>>()?)
+        self.callers(&mut || {
+            let mut handle = take_handle()?;
+            Ok(Box::new(move |op| call(&mut handle, op)))
+        })
+    }
+
+    /// The loop of `handles`. It stands apart so that it is not compiled again for each handle.
+    fn callers(&self, make: &mut dyn FnMut() -> Result<Caller<M>, ContainerError>) -> Opened<M> {
+        let callers: Result<_, ContainerError> = (0..self.threads).map(|_| make()).collect();
+        Ok(callers?)
     }
 }
 
+/// Ends a call of an operation that the subject does not accept, and so is never planned for it.
+#[track_caller]
+pub(crate) fn not_accepted(op: &dyn Debug) -> ! {
+    unreachable!("the subject does not accept the operation {op:?}")
+}
+
+/// A structure on one platform, with what the engines must know of it.
 #[derive(Clone)]
 pub(crate) struct Adapter<M: Model> {
     pub model: M,
     pub open: Open<M>,
+    /// Whether the structure has an operation.
     pub accepts: fn(&M::Op) -> bool,
     /// The operations before the threads start and after they end, if those are others.
     pub accepts_alone: Option<fn(&M::Op) -> bool>,
+    /// The model for a run on so many threads.
     pub model_for: fn(&M, usize) -> M,
     pub consistency: Consistency,
 }
@@ -56,8 +73,13 @@ impl<M: Encoding> Subject for Adapter<M> {
     }
 
     fn open(&self, scenario: &Scenario<M::Op>, settings: &linpoint_explore::Settings) -> Opened<M> {
-        let (threads, settings) = (scenario.threads.len(), container_settings(settings));
-        (self.open)(&Opening { model: &self.model, scenario, threads, settings })
+        let opening = Opening {
+            model: &self.model,
+            scenario,
+            threads: scenario.threads.len(),
+            settings: Settings::from_named(settings),
+        };
+        (self.open)(&opening)
     }
 
     fn call(&self, handle: &mut Caller<M>, op: &M::Op) -> M::Ret {
@@ -69,7 +91,8 @@ impl<M: Encoding> Subject for Adapter<M> {
     }
 
     fn accepts_alone(&self, op: &M::Op) -> bool {
-        self.accepts_alone.unwrap_or(self.accepts)(op)
+        let accepts = self.accepts_alone.unwrap_or(self.accepts);
+        accepts(op)
     }
 
     fn model_for(&self, threads: usize) -> M {

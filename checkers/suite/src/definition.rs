@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use linpoint_containers::Settings;
+use linpoint_containers::{Event, Settings};
 use linpoint_explore::sync::Path;
 use linpoint_explore::{
     Adversaries, Effort, Error, Failure, Observation, Progress, Replayed, Scenario, Subject, Trial,
@@ -11,11 +11,12 @@ use linpoint_explore::{
 use linpoint_history::{Consistency, Encoding, Engine, Header, Replay, Trace, write_history};
 
 use crate::adapter::{Adapter, Open};
+use crate::benchmark::Benchmark;
 use crate::entry::{Entry, Kind, Runner};
 use crate::gate::Tier;
+use crate::paths::{ANY_THREAD, path_of};
 use crate::plan::Job;
-use crate::platform::paths;
-use crate::variants::{Variant, container_settings};
+use crate::variants::Variant;
 
 /// The most steps that one call may take, for a number of threads and settings. It is for structures
 /// as small as those of the scenarios.
@@ -43,6 +44,7 @@ pub(crate) struct Definition<M: Workload> {
     bound_at_any_size: bool,
     /// Whether it gets the scenarios that are derived from its model, as every container does.
     pub has_derived_scenarios: bool,
+    benchmark: Option<Benchmark>,
 }
 
 impl<M: Workload + Encoding> Definition<M> {
@@ -70,6 +72,7 @@ impl<M: Workload + Encoding> Definition<M> {
             bound: None,
             bound_at_any_size: false,
             has_derived_scenarios: true,
+            benchmark: None,
         }
     }
 
@@ -119,10 +122,14 @@ impl<M: Workload + Encoding> Definition<M> {
         Self { bound_at_any_size: true, ..self }
     }
 
-    pub fn reaching(mut self, paths: &[Path]) -> Self {
-        self.announces |= paths.contains(&paths::ANNOUNCES);
-        self.paths.extend(paths);
+    pub fn reaching(mut self, events: &[Event]) -> Self {
+        self.announces |= events.contains(&Event::Announced);
+        self.paths.extend(events.iter().copied().map(path_of));
         self
+    }
+
+    pub fn with_benchmark(self, benchmark: Benchmark) -> Self {
+        Self { benchmark: Some(benchmark), ..self }
     }
 
     pub fn with_helper(self) -> Self {
@@ -175,13 +182,13 @@ impl<M: Workload + Encoding> Definition<M> {
                 effort.searches = 0;
             }
             let bound =
-                |threads| self.bound.map(|bound| bound(threads, &container_settings(&settings)));
+                |threads| self.bound.map(|bound| bound(threads, &Settings::from_named(&settings)));
             observation.attack(self.name, &subject, &settings, bound, effort)?;
         }
         // Thread 0 gets one attempt of its own before it announces.
         let settings = Variant::Slow(1).settings();
         if let Some(bound) = self.bound.filter(|_| self.bound_at_any_size) {
-            let bound = bound(2, &container_settings(&settings));
+            let bound = bound(2, &Settings::from_named(&settings));
             observation.resize(self.name, &subject, &settings, bound, effort)?;
         }
         Ok(observation)
@@ -203,15 +210,20 @@ impl<M: Workload + Encoding> Runner for Definition<M> {
         Self::observe(self, tier)
     }
 
+    fn benchmark(&self) -> Option<Benchmark> {
+        self.benchmark
+    }
+
     fn example_of_helping(&self) -> Result<Option<Trace>, Error> {
         let subject = self.required(Engine::Shuttle)?;
         let trial = |scenario| {
             Trial::new(self.name, Arc::clone(&subject), scenario)
                 .with_settings(Variant::Slow(0).settings())
         };
+        let helping = path_of(Event::CompletedFor(ANY_THREAD));
         generate::pairs(&*subject)
             .into_iter()
-            .find_map(|pair| trial(pair).example(paths::COMPLETES_FOR).transpose())
+            .find_map(|pair| trial(pair).example(helping).transpose())
             .transpose()
     }
 

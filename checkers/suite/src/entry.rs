@@ -8,6 +8,7 @@ use linpoint_explore::sync::Path;
 use linpoint_explore::{Effort, Error, Failure, Observation, Progress, Replayed};
 use linpoint_history::{Consistency, Engine, Params, Replay, Trace};
 
+use crate::benchmark::Benchmark;
 use crate::gate::Tier;
 use crate::plan::Job;
 
@@ -73,6 +74,12 @@ impl Entry {
         self.runner.example_of_helping()
     }
 
+    /// How `linpoint-measure` runs it, if it is measured.
+    #[doc(hidden)]
+    pub fn benchmark(&self) -> Option<Benchmark> {
+        self.runner.benchmark()
+    }
+
     /// Whether it is an abstract model of a protocol, correct or broken.
     pub fn is_abstract(&self) -> bool {
         self.kind == Kind::Protocol || self.caught_by == Some(Engine::Stateright)
@@ -104,6 +111,9 @@ pub(crate) trait Runner: Send + Sync {
     }
     fn example_of_helping(&self) -> Result<Option<Trace>, Error> {
         Ok(None)
+    }
+    fn benchmark(&self) -> Option<Benchmark> {
+        None
     }
     fn serve(&self, _address: SocketAddr) -> Error {
         Error::WrongEngine(Engine::Stateright)

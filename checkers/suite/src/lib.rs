@@ -4,37 +4,25 @@
 //! wrong on purpose: it teaches, and it proves that the gate can fail.
 
 mod adapter;
+#[doc(hidden)]
+pub mod benchmark;
 mod definition;
 mod entry;
 mod exhibits;
 pub mod gate;
+mod paths;
 mod plan;
 mod platform;
 mod protocols;
+mod registry;
 mod shard;
 mod subjects;
 #[cfg(test)]
 mod tests;
 mod tier;
+mod values;
 mod variants;
-
-use std::sync::LazyLock;
 
 pub use entry::{Entry, Kind};
 pub use platform::Checked;
-
-/// Every subject: containers, then protocols, then exhibits.
-pub fn registry() -> &'static [Entry] {
-    static REGISTRY: LazyLock<Vec<Entry>> = LazyLock::new(|| {
-        let mut all: Vec<_> =
-            [subjects::all(), protocols::all(), exhibits::all()].into_iter().flatten().collect();
-        all.sort_by_key(|entry| entry.kind == Kind::Exhibit);
-        all
-    });
-    &REGISTRY
-}
-
-/// The subject with that name.
-pub fn find(name: &str) -> Option<&'static Entry> {
-    registry().iter().find(|entry| entry.name == name)
-}
+pub use registry::{find, registry};

@@ -5,30 +5,100 @@
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering;
 
-use linpoint_containers::{Event, Name, Platform};
+use linpoint_containers::{AtomicWord, Event, Name, Platform};
 use linpoint_explore::sync::atomic::{self, AtomicUsize};
-use linpoint_explore::sync::{self, Label, alloc};
+use linpoint_explore::sync::{self, Label, Path, alloc};
 
 /// The platform on which shuttle and loom can see every step of a container.
 #[derive(Clone, Copy, Debug)]
 pub struct Checked;
 
+/// An atomic word of the [`Checked`] platform.
+///
+/// Its accesses are never inlined. Each is a whole step of an engine, beside which a call costs
+/// little, and a copy at every access of every container would make the crate slow to build.
 #[derive(Debug)]
 pub struct CheckedWord(AtomicUsize);
 
-linpoint_containers::forward_atomic_word! {
-    CheckedWord, self => self.0;
-
-    #[inline]
+impl AtomicWord for CheckedWord {
+    #[inline(never)]
     #[track_caller]
-    fn settle_noting(&self, old: usize, new: usize, note: impl FnOnce()) -> usize {
-        self.0.settle(old, new, note)
+    fn load(&self, order: Ordering) -> usize {
+        self.0.load(order)
     }
 
-    #[inline]
+    #[inline(never)]
+    #[track_caller]
+    fn store(&self, value: usize, order: Ordering) {
+        self.0.store(value, order);
+    }
+
+    #[inline(never)]
+    #[track_caller]
+    fn swap(&self, value: usize, order: Ordering) -> usize {
+        self.0.swap(value, order)
+    }
+
+    #[inline(never)]
+    #[track_caller]
+    fn fetch_add(&self, amount: usize, order: Ordering) -> usize {
+        self.0.fetch_add(amount, order)
+    }
+
+    #[inline(never)]
+    #[track_caller]
+    fn fetch_sub(&self, amount: usize, order: Ordering) -> usize {
+        self.0.fetch_sub(amount, order)
+    }
+
+    #[inline(never)]
+    #[track_caller]
+    fn fetch_or(&self, bits: usize, order: Ordering) -> usize {
+        self.0.fetch_or(bits, order)
+    }
+
+    #[inline(never)]
+    #[track_caller]
+    fn compare_exchange(
+        &self,
+        old: usize,
+        new: usize,
+        success: Ordering,
+        failure: Ordering,
+    ) -> Result<usize, usize> {
+        self.0.compare_exchange(old, new, success, failure)
+    }
+
+    #[track_caller]
+    fn settle_noting(&self, old: usize, new: usize, note: impl FnOnce()) -> usize {
+        let settled = self.settle_step(old, new);
+        if settled.by_this_call {
+            note();
+        }
+        settled.value
+    }
+
+    #[inline(never)]
     #[track_caller]
     fn tally(&self, amount: isize, order: Ordering) {
         self.0.tally(amount.cast_unsigned(), order);
+    }
+}
+
+/// What a word holds after it is settled, and who put that there.
+struct Settled {
+    value: usize,
+    by_this_call: bool,
+}
+
+impl CheckedWord {
+    /// The access of `settle_noting`, apart so that it is not compiled again for each note.
+    #[inline(never)]
+    #[track_caller]
+    fn settle_step(&self, old: usize, new: usize) -> Settled {
+        let mut by_this_call = false;
+        let value = self.0.settle(old, new, || by_this_call = true);
+        Settled { value, by_this_call }
     }
 }
 
@@ -37,8 +107,10 @@ linpoint_containers::forward_atomic_word! {
 unsafe impl Platform for Checked {
     type Atomic = CheckedWord;
 
+    #[inline(never)]
     fn atomic(value: usize, name: Name) -> CheckedWord {
-        CheckedWord(AtomicUsize::labelled(value, Label::new(name.label, name.index, name.tag_bits)))
+        let label = Label::new(name.label, name.index, name.tag_bits);
+        CheckedWord(AtomicUsize::labelled(value, label))
     }
 
     #[track_caller]
@@ -82,85 +154,14 @@ unsafe impl Platform for Checked {
         sync::wait();
     }
 
+    #[inline(never)]
     #[track_caller]
     fn note(event: Event) {
-        match event {
-            Event::HelpingAnnounced(thread) => paths::HELPS_ANNOUNCED.mark_for(thread),
-            Event::Helping(thread) => paths::HELPS.mark_for(thread),
-            Event::CompletedFor(thread) => paths::COMPLETES_FOR.mark_for(thread),
-            Event::Retried => paths::RETRIES.mark(),
-            Event::Announced => paths::ANNOUNCES.mark(),
-            Event::AssociationLost => paths::LOSES_ASSOCIATION.mark(),
-            Event::HazardFailed => paths::HAZARD_FAILS.mark(),
-            Event::CountFailed => paths::COUNT_FAILS.mark(),
-            Event::NestedTooDeep => paths::NESTS_TOO_DEEP.mark(),
-            Event::OvertakenWhileHelping => paths::OVERTAKEN.mark(),
-            Event::Reclaimed => paths::RECLAIMS.mark(),
-            Event::StillWatched => paths::KEEPS_WATCHED.mark(),
-            Event::Reused => paths::REUSES.mark(),
-            Event::Offloaded => paths::OFFLOADS.mark(),
-            Event::BackedOff => paths::BACKS_OFF.mark(),
-            Event::Expanded => paths::EXPANDS.mark(),
-            Event::Marked => paths::MARKS.mark(),
-            Event::Collided => paths::COLLIDES.mark(),
-            Event::Deepened => paths::DEEPENS.mark(),
-            Event::Grew => paths::GROWS.mark(),
-            Event::Copied => paths::COPIES.mark(),
-            Event::FellBehind => paths::FALLS_BEHIND.mark(),
-            Event::WrappedAround => paths::WRAPS.mark(),
-            Event::Skipped => paths::SKIPS.mark(),
-            Event::SkipMarked => paths::LEAVES_SKIP_MARK.mark(),
-            Event::Parked => paths::PARKS.mark(),
-            Event::EpochAdvanced => paths::ADVANCES_EPOCH.mark(),
-            Event::Repaired => paths::REPAIRS.mark(),
-            _ => {}
+        let Some(rare) = event.rare_path() else { return };
+        let path = Path::new(rare.words);
+        match rare.other_thread {
+            Some(thread) => path.mark_for(thread),
+            None => path.mark(),
         }
     }
-}
-
-/// The rare paths of the containers.
-pub(crate) mod paths {
-    use linpoint_explore::sync::Path;
-
-    pub const RETRIES: Path = Path::new("retries");
-    pub const ANNOUNCES: Path = Path::new("announces");
-    pub const HELPS_ANNOUNCED: Path = Path::new("helps the announced");
-    pub const HELPS: Path = Path::new("helps");
-    pub const COMPLETES_FOR: Path = Path::new("completes the call of");
-    pub const LOSES_ASSOCIATION: Path = Path::new("loses the association");
-    pub const HAZARD_FAILS: Path = Path::new("fails the hazard check");
-    pub const COUNT_FAILS: Path = Path::new("fails to watch a descriptor");
-    pub const NESTS_TOO_DEEP: Path = Path::new("stops helping: too deep");
-    pub const OVERTAKEN: Path = Path::new("stops helping: overtaken");
-    pub const RECLAIMS: Path = Path::new("reclaims");
-    pub const KEEPS_WATCHED: Path = Path::new("keeps a watched block");
-    pub const REUSES: Path = Path::new("reuses memory");
-    pub const OFFLOADS: Path = Path::new("offloads descriptors");
-    pub const BACKS_OFF: Path = Path::new("backs off");
-    pub const EXPANDS: Path = Path::new("expands a slot");
-    pub const MARKS: Path = Path::new("marks a slot");
-    pub const COLLIDES: Path = Path::new("keeps two keys with one hash");
-    pub const DEEPENS: Path = Path::new("moves a key to the last level");
-    pub const GROWS: Path = Path::new("grows");
-    pub const COPIES: Path = Path::new("copies a slot forward");
-    pub const FALLS_BEHIND: Path = Path::new("begins again nearer the end");
-    pub const WRAPS: Path = Path::new("wraps around");
-    pub const SKIPS: Path = Path::new("skips a position");
-    pub const LEAVES_SKIP_MARK: Path = Path::new("leaves a skip mark");
-    pub const PARKS: Path = Path::new("parks");
-    pub const ADVANCES_EPOCH: Path = Path::new("advances the epoch");
-    pub const REPAIRS: Path = Path::new("finishes a link");
-
-    /// What every container with hazard pointers must be seen to do.
-    pub const HAZARD_POINTERS: &[Path] = &[RETRIES, HAZARD_FAILS, RECLAIMS, KEEPS_WATCHED];
-    /// What every container with an announced slow path must be seen to do besides.
-    pub const HELPING: &[Path] = &[
-        ANNOUNCES,
-        HELPS_ANNOUNCED,
-        COMPLETES_FOR,
-        LOSES_ASSOCIATION,
-        COUNT_FAILS,
-        REUSES,
-        OFFLOADS,
-    ];
 }

@@ -1,5 +1,6 @@
 use std::collections::HashSet;
 
+use linpoint_containers::Event::{CompletedFor, HelpingAnnounced, Reused};
 use linpoint_decide::Verdict;
 use linpoint_explore::{Progress, Scenario, Trial};
 use linpoint_history::{Consistency, Engine};
@@ -7,7 +8,7 @@ use quickcheck::{Arbitrary, Gen};
 
 use crate::definition::Definition;
 use crate::gate::{Finding, Gate, Options, Tier};
-use crate::platform::paths;
+use crate::paths::{ANY_THREAD, path_of};
 use crate::variants::Variant;
 use crate::{Kind, find, registry};
 
@@ -86,8 +87,9 @@ fn one_thread_completes_the_announced_operation_of_another() {
     };
     let slow = run("one: push(11) | pop() [thread 0 slow]");
     assert_eq!(slow.verdict(), Verdict::Holds);
-    assert!(slow.paths[&paths::HELPS_ANNOUNCED] > 0 && slow.paths[&paths::COMPLETES_FOR] > 0);
-    assert!(!run("one: push(11) | pop() [default]").paths.contains_key(&paths::COMPLETES_FOR));
+    let completes = path_of(CompletedFor(ANY_THREAD));
+    assert!(slow.paths[&path_of(HelpingAnnounced(ANY_THREAD))] > 0 && slow.paths[&completes] > 0);
+    assert!(!run("one: push(11) | pop() [default]").paths.contains_key(&completes));
 }
 
 #[test]
@@ -118,9 +120,8 @@ fn findings(entry: crate::Entry, engine: Engine) -> Vec<Finding> {
 
 #[test]
 fn a_declared_path_that_is_never_taken_is_reported() {
-    let entry =
-        crate::exhibits::lagging_register::definition().reaching(&[paths::REUSES]).container("");
-    assert_eq!(findings(entry, Engine::Shuttle).pop().unwrap().unreached, [paths::REUSES]);
+    let entry = crate::exhibits::lagging_register::definition().reaching(&[Reused]).container("");
+    assert_eq!(findings(entry, Engine::Shuttle).pop().unwrap().unreached, [path_of(Reused)]);
 }
 
 #[test]

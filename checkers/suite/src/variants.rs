@@ -1,10 +1,15 @@
-//! The settings under which the gate runs a container, by the names that saved files use.
+//! The settings under which the gate runs a container.
 
 use linpoint_containers::{Backoff, Settings};
 use linpoint_explore::sync::alloc::REUSE_ADDRESSES;
 
+/// The back-offs of [`Variant::Paced`].
+pub(crate) const BACKOFFS: &[Backoff] = Backoff::KINDS;
+
+/// One choice of settings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Variant {
+    /// The settings with which a container ships.
     Default,
     /// Every setting at its smallest, which forces the slow path.
     Smallest,
@@ -17,70 +22,39 @@ pub(crate) enum Variant {
 }
 
 impl Variant {
+    /// The words for it in the name of a scenario.
     pub fn name(self) -> String {
         match self {
             Self::Default => "default".to_owned(),
             Self::Smallest => "smallest".to_owned(),
             Self::Slow(thread) => format!("thread {thread} slow"),
             Self::Reuse => "addresses reused".to_owned(),
-            Self::Paced(kind) => format!("paced, {}", BACKOFFS[kind].0.replace('_', " ")),
+            Self::Paced(kind) => format!("paced, {}", BACKOFFS[kind].name().replace('_', " ")),
         }
     }
 
+    /// Its settings as named numbers, which saved files hold. The defaults need no names.
     pub fn settings(self) -> linpoint_explore::Settings {
         let mut settings = Settings::smallest();
         match self {
             Self::Default => return linpoint_explore::Settings::new(),
             Self::Smallest => {}
-            Self::Slow(_) | Self::Reuse => settings.retry_limit = 1,
-            Self::Paced(_) => (settings.retry_limit, settings.reclaim_quantum) = (2, 1),
+            Self::Slow(thread) => {
+                settings.retry_limit = 1;
+                settings.slow_thread = Some(thread);
+            }
+            Self::Reuse => settings.retry_limit = 1,
+            Self::Paced(kind) => {
+                settings.retry_limit = 2;
+                settings.reclaim_quantum = 1;
+                settings.backoff = BACKOFFS[kind];
+            }
         }
-        let extra = match self {
-            Self::Slow(thread) => Some((SLOW_THREAD, thread)),
-            Self::Reuse => Some((REUSE_ADDRESSES, 1)),
-            Self::Paced(kind) => Some((BACKOFFS[kind].0, 1)),
-            _ => None,
-        };
-        let named =
-            fields(&mut settings).into_iter().map(|(name, value)| (name, *value)).chain(extra);
-        named.map(|(name, value)| (name.to_owned(), value)).collect()
+        let mut named = settings.to_named();
+        if self == Self::Reuse {
+            // This setting is the checked allocator's, and not the container's.
+            named.insert(REUSE_ADDRESSES.to_owned(), 1);
+        }
+        named
     }
-}
-
-const SLOW_THREAD: &str = "slow_thread";
-pub(crate) const BACKOFFS: [(&str, Backoff); 6] = [
-    ("adaptive_backoff", Backoff::Adaptive),
-    ("constant_backoff", Backoff::Constant(2)),
-    ("linear_backoff", Backoff::Linear(2)),
-    ("exponential_backoff", Backoff::Exponential(2)),
-    ("spaced_backoff", Backoff::Spaced(2)),
-    ("steered_backoff", Backoff::Steered(0)),
-];
-
-fn fields(settings: &mut Settings) -> [(&'static str, &mut usize); 7] {
-    [
-        ("retry_limit", &mut settings.retry_limit),
-        ("help_delay", &mut settings.help_delay),
-        ("scan_threshold", &mut settings.scan_threshold),
-        ("pool_limit", &mut settings.pool_limit),
-        ("reclaim_quantum", &mut settings.reclaim_quantum),
-        ("node_width", &mut settings.node_width),
-        ("initial_capacity", &mut settings.initial_capacity),
-    ]
-}
-
-/// A container's settings from their names. Those not named keep their defaults.
-pub(crate) fn container_settings(named: &linpoint_explore::Settings) -> Settings {
-    let mut settings = Settings::default();
-    if named.is_empty() {
-        return settings;
-    }
-    for (name, field) in fields(&mut settings) {
-        *field = named.get(name).copied().unwrap_or(*field);
-    }
-    settings.slow_thread = named.get(SLOW_THREAD).copied();
-    if let Some(&(_, backoff)) = BACKOFFS.iter().find(|(name, _)| named.contains_key(*name)) {
-        settings.backoff = backoff;
-    }
-    settings
 }

@@ -23,7 +23,8 @@ impl Counters {
             let mut builder = perf_event::Builder::new().kind(kind);
             builder.inherit(true);
             let mut counter = builder.build()?;
-            counter.enable().map(|()| (name, counter))
+            counter.enable()?;
+            Ok((name, counter))
         };
         kinds.into_iter().map(open).collect::<io::Result<_>>().map(Self)
     }

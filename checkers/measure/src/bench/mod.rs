@@ -1,21 +1,23 @@
 //! Runs a container under a workload.
 //!
 //! A run has two halves, each on a new container. The first is the code as it ships, with nothing
-//! timed but the whole: it gives the throughput, the shares and the hardware counters. In the second
-//! every operation is timed and the software metrics are on.
+//! timed but the whole: it gives the throughput, the shares and the hardware counters. In the
+//! second every operation is timed and the software metrics are on.
 
 mod counters;
 mod plot;
-mod subjects;
 mod workload;
 
 use std::collections::BTreeMap;
+use std::io;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 use hdrhistogram::Histogram;
-use linpoint_containers::{Backoff, Metered, Metrics, Native, Platform, Settings};
+use linpoint_containers::{Backoff, Metrics, Settings};
+use linpoint_suite::Entry;
+use linpoint_suite::benchmark::{Action, Benchmark, Worker, Workers};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -23,8 +25,14 @@ use crate::work::{exponential, together, work};
 use counters::Counters;
 pub use counters::Counts;
 pub use plot::plot;
+use workload::Backlog;
 pub use workload::Workload;
-use workload::{Action, Backlog};
+
+const MOST_THREADS: usize = 256;
+/// The shortest run, and the shortest time between two samples of the hardware counters.
+const SHORTEST: Duration = Duration::from_millis(1);
+/// The random number of an action is less than this, so that every container can hold it.
+const NUMBERS: u32 = 1 << 24;
 
 /// What a thread does between two operations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,9 +112,23 @@ impl Measurement {
 
 /// The workloads that a container has. The first is the usual one.
 pub fn workloads(subject: &str) -> Result<&'static [Workload], Error> {
-    Ok(subjects::open::<Native>(subject, 1, Settings::default())?.workloads)
+    Ok(Workload::all_for(benchmark_of(subject)?.interface))
 }
 
+fn benchmark_of(subject: &str) -> Result<Benchmark, Error> {
+    let benchmark = linpoint_suite::find(subject).and_then(Entry::benchmark);
+    benchmark.ok_or_else(|| Error::NoSuchContainer(subject.to_owned()))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Half {
+    /// The code as it ships.
+    Plain,
+    /// Every operation is timed, and the software metrics are on.
+    Timed,
+}
+
+/// What one thread did in one half.
 struct Tally {
     succeeded: u64,
     failed: u64,
@@ -131,59 +153,44 @@ impl Bench {
     /// Whether it can be run.
     pub fn check(&self) -> Result<(), Error> {
         // With no thread to remove, memory would only fill.
-        Error::check_threads(
-            self.threads,
-            if self.workload == Workload::Roles { 2 } else { 1 },
-            256,
-        )?;
-        if self.time < Duration::from_millis(1) {
+        let least_threads = if self.workload == Workload::Roles { 2 } else { 1 };
+        Error::check_threads(self.threads, least_threads, MOST_THREADS)?;
+        if self.time < SHORTEST {
             return Err(Error::TooShort);
         }
         let known = workloads(&self.subject)?;
-        known.contains(&self.workload).then_some(()).ok_or_else(|| Error::WrongWorkload {
-            subject: self.subject.clone(),
-            workload: self.workload.name(),
-            known,
-        })
+        if !known.contains(&self.workload) {
+            let subject = self.subject.clone();
+            return Err(Error::WrongWorkload { subject, workload: self.workload.name(), known });
+        }
+        Ok(())
     }
 
     /// Whether the settings ask for a back-off or for quanta that the container has no use for.
     pub fn has_idle_settings(&self) -> bool {
-        let (backs_off, has_quanta) = subjects::options(&self.subject);
-        (self.settings.backoff != Backoff::None && !backs_off)
-            || (self.settings.reclaim_quantum > 0 && !has_quanta)
+        let Ok(benchmark) = benchmark_of(&self.subject) else { return false };
+        let idle_backoff = self.settings.backoff != Backoff::None && !benchmark.backs_off;
+        let idle_quantum = self.settings.reclaim_quantum > 0 && !benchmark.frees_in_quanta;
+        idle_backoff || idle_quantum
     }
 
     /// Makes the run.
     pub fn run(&self) -> Result<Measurement, Error> {
         self.check()?;
-        let (half, mut samples, mut counters) = (self.time / 2, Vec::new(), Counters::open());
-        let (plain, time) = self.half::<Native>(false, || {
-            let (start, before) =
-                (Instant::now(), counters.as_mut().map(Counters::read).unwrap_or_default());
-            while let Some(left) = half.checked_sub(start.elapsed()) {
-                std::thread::sleep(
-                    self.interval
-                        .map_or(left, |interval| interval.max(Duration::from_millis(1)).min(left)),
-                );
-                let since = |(name, count): (String, u64)| {
-                    (name.clone(), count.saturating_sub(before.get(&name).copied().unwrap_or(0)))
-                };
-                samples.extend(
-                    counters
-                        .as_mut()
-                        .map(|counters| counters.read().into_iter().map(since).collect()),
-                );
-            }
-        })?;
-        let (timed, _) = self.half::<Metered>(true, || std::thread::sleep(half))?;
+        let mut counters = Counters::open();
+        let mut samples = Vec::new();
+        let (plain, time) = self.run_half(Half::Plain, || samples = self.sample(&mut counters))?;
+        let (timed, _) = self.run_half(Half::Timed, || std::thread::sleep(self.time / 2))?;
+
+        let succeeded: u64 = plain.iter().map(|tally| tally.succeeded).sum();
+        let failed: u64 = plain.iter().map(|tally| tally.failed).sum();
+        let all = (succeeded + failed) as f64;
+        let share = |tally: &Tally| (tally.succeeded + tally.failed) as f64 / all;
+
         let latency: Histogram<u64> = timed.iter().map(|tally| tally.latency.clone()).sum();
+        let quantiles = [("p50", 0.5), ("p99", 0.99), ("p99.9", 0.999), ("max", 1.0)];
         let total = timed.iter().fold(Metrics::default(), |sum, tally| sum + tally.metrics);
         let metrics = total.counts().into_iter().chain([("operations", latency.len())]);
-        let (succeeded, failed) = plain
-            .iter()
-            .fold((0, 0), |sums, tally| (sums.0 + tally.succeeded, sums.1 + tally.failed));
-        let all = (succeeded + failed) as f64;
         Ok(Measurement {
             subject: self.subject.clone(),
             workload: self.workload.name().to_owned(),
@@ -196,11 +203,8 @@ impl Bench {
             throughput: all / time.as_secs_f64(),
             succeeded,
             failed,
-            shares: plain
-                .iter()
-                .map(|tally| (tally.succeeded + tally.failed) as f64 / all)
-                .collect(),
-            latency: [("p50", 0.5), ("p99", 0.99), ("p99.9", 0.999), ("max", 1.0)]
+            shares: plain.iter().map(share).collect(),
+            latency: quantiles
                 .map(|(name, quantile)| (name.to_owned(), latency.value_at_quantile(quantile)))
                 .into(),
             metrics: metrics.map(|(name, count)| (name.to_owned(), count)).collect(),
@@ -209,41 +213,76 @@ impl Bench {
         })
     }
 
-    fn half<P: Platform>(
-        &self,
-        times_each: bool,
-        meanwhile: impl FnOnce(),
-    ) -> Result<(Vec<Tally>, Duration), Error> {
-        let mut opened = subjects::open::<P>(&self.subject, self.threads, self.settings)?;
-        (0..opened.filling).for_each(|number| _ = opened.workers[0](Action::Add, 2 * number));
-        let backlog = &Backlog::default();
-        // The handles are dropped afterwards, so that freeing the container is not timed.
-        let workers = opened.workers.iter_mut().enumerate().map(|(thread, act)| {
-            move |stop: &AtomicBool| self.work(thread, act, times_each, backlog, stop)
-        });
-        together(workers, meanwhile)
+    /// Sleeps for half of the run. Gives the counters' totals, if there are counters, after each
+    /// interval and at the end.
+    fn sample(&self, counters: &mut io::Result<Counters>) -> Vec<Counts> {
+        let start = Instant::now();
+        let before = counters.as_mut().map(Counters::read).unwrap_or_default();
+        let interval = self.interval.unwrap_or(Duration::MAX).max(SHORTEST);
+        let mut samples = Vec::new();
+        while let Some(left) = (self.time / 2).checked_sub(start.elapsed()) {
+            std::thread::sleep(interval.min(left));
+            if let Ok(counters) = counters {
+                let mut sample = counters.read();
+                for (name, count) in &mut sample {
+                    *count = count.saturating_sub(before.get(name).copied().unwrap_or(0));
+                }
+                samples.push(sample);
+            }
+        }
+        samples
     }
 
+    /// Runs the threads on a new container until `meanwhile` returns. Gives their tallies, and the
+    /// time that they had.
+    fn run_half(
+        &self,
+        half: Half,
+        meanwhile: impl FnOnce(),
+    ) -> Result<(Vec<Tally>, Duration), Error> {
+        let benchmark = benchmark_of(&self.subject)?;
+        let open = match half {
+            Half::Plain => benchmark.native,
+            Half::Timed => benchmark.metered,
+        };
+        let Workers { mut workers, helper } = open(self.threads, self.settings)?;
+        if let Some(helper) = helper {
+            std::thread::Builder::new().spawn(helper).map_err(Error::Spawn)?;
+        }
+        // Even numbers fill a keyed container with every second key.
+        for number in 0..benchmark.filling {
+            workers[0](Action::Add, 2 * number);
+        }
+        let backlog = &Backlog::default();
+        // The handles are dropped afterwards, so that freeing the container is not timed.
+        let threads = workers.iter_mut().enumerate().map(|(thread, worker)| {
+            move |stop: &AtomicBool| self.work(thread, worker, half, backlog, stop)
+        });
+        together(threads, meanwhile)
+    }
+
+    /// One thread's loop, which makes at least one operation.
     fn work(
         &self,
         thread: usize,
-        act: &mut subjects::Worker,
-        times_each: bool,
+        worker: &mut Worker,
+        half: Half,
         backlog: &Backlog,
         stop: &AtomicBool,
     ) -> Tally {
-        let (mut rng, mut latency) =
-            (Rng::with_seed(thread as u64), Histogram::new(2).expect("two digits are allowed"));
-        let (mut count, mut succeeded) = (0, 0);
+        let mut rng = Rng::with_seed(thread as u64);
+        let mut latency = Histogram::new(2).expect("two digits are allowed");
+        let mut count = 0;
+        let mut succeeded = 0;
         while count == 0 || !stop.load(Relaxed) {
-            let (action, number) =
-                (self.workload.action(thread, count, &mut rng), rng.u32(..1 << 24) as usize);
-            let start = times_each.then(Instant::now);
-            let succeeds = act(action, number);
+            let action = self.workload.action(thread, count, &mut rng);
+            let number = rng.u32(..NUMBERS) as usize;
+            let start = (half == Half::Timed).then(Instant::now);
+            let succeeds = worker(action, number);
             succeeded += u64::from(succeeds);
-            start.inspect(|start| {
-                latency.record(start.elapsed().as_nanos() as u64).expect("the histogram grows")
-            });
+            if let Some(start) = start {
+                latency.record(start.elapsed().as_nanos() as u64).expect("the histogram grows");
+            }
             count += 1;
             if self.workload == Workload::Roles && succeeds && succeeded % Backlog::BATCH == 0 {
                 backlog.count_a_batch(action, stop);

@@ -1,6 +1,9 @@
+//! The papers' workloads, as the action that each thread takes next.
+
 use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering::Relaxed};
 
 use fastrand::Rng;
+use linpoint_suite::benchmark::{Action, Interface};
 
 /// Which operations the threads make.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,16 +31,6 @@ pub enum Workload {
     Tail,
     /// Half reads, and half insertions and erasures in the middle.
     Shifts,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Action {
-    Read,
-    Add,
-    Remove,
-    Write { words: usize },
-    ShiftUp,
-    ShiftDown,
 }
 
 impl Workload {
@@ -73,27 +66,54 @@ impl Workload {
         }
     }
 
+    /// The workloads for containers with that interface. The first is the usual one.
+    pub(super) fn all_for(interface: Interface) -> &'static [Self] {
+        match interface {
+            Interface::Pool => &[Self::Pairs, Self::Roles],
+            Interface::Keyed => &[Self::ReadHeavy, Self::InsertHeavy, Self::Even],
+            Interface::OneWord => &[Self::Increment],
+            Interface::ManyWords => &[Self::Increment, Self::IncrementFour, Self::IncrementEight],
+            Interface::Indexed => &[Self::Reads, Self::Tail, Self::Shifts],
+        }
+    }
+
+    /// What a thread does after `count` operations.
     #[inline]
     pub(super) fn action(self, thread: usize, count: u64, rng: &mut Rng) -> Action {
         use Action::{Add, Read, Remove, ShiftDown, ShiftUp, Write};
-        let mut mix = |reads, first: (u32, Action), second| match rng.u32(..100) {
-            draw if draw < reads => Read,
-            draw if draw < reads + first.0 => first.1,
-            _ => second,
-        };
         match self {
-            Self::ReadHeavy => mix(88, (10, Add), Remove),
-            Self::InsertHeavy => mix(10, (88, Add), Remove),
-            Self::Even => mix(34, (33, Add), Remove),
+            Self::ReadHeavy => Mix { reads: 88, additions: 10 }.draw(rng),
+            Self::InsertHeavy => Mix { reads: 10, additions: 88 }.draw(rng),
+            Self::Even => Mix { reads: 34, additions: 33 }.draw(rng),
             Self::Pairs => [Add, Remove][count as usize % 2],
             Self::Roles => [Add, Remove][thread % 2],
             Self::Increment => Write { words: 2 },
             Self::IncrementFour => Write { words: 4 },
             Self::IncrementEight => Write { words: 8 },
-            Self::Reads => mix(90, (10, Write { words: 1 }), Read),
-            // In turn, so that the length stays as it is.
+            Self::Reads => match rng.u32(..100) {
+                ..90 => Read,
+                90.. => Write { words: 1 },
+            },
+            // Additions and removals take turns, so that the length stays as it is.
             Self::Tail => [Read, Add, Read, Remove][count as usize % 4],
             Self::Shifts => [Read, ShiftUp, Read, ShiftDown][count as usize % 4],
+        }
+    }
+}
+
+/// How many of a hundred actions are reads and additions. The rest are removals.
+struct Mix {
+    reads: u32,
+    additions: u32,
+}
+
+impl Mix {
+    #[inline]
+    fn draw(self, rng: &mut Rng) -> Action {
+        match rng.u32(..100) {
+            draw if draw < self.reads => Action::Read,
+            draw if draw < self.reads + self.additions => Action::Add,
+            _ => Action::Remove,
         }
     }
 }

@@ -16,7 +16,7 @@ use super::{Places, share, words};
 use crate::Entry;
 use crate::adapter::{Opened, Opening};
 use crate::definition::Definition;
-use crate::platform::paths;
+use crate::paths::{ANY_THREAD, path_of};
 
 type Model = linpoint_spec::Mcas<u32>;
 
@@ -57,7 +57,8 @@ impl Mcas {
     }
 
     fn help(&self, operation: usize) {
-        paths::HELPS.mark_for(self.operation(operation).0);
+        path_of(linpoint_containers::Event::Helping(ANY_THREAD))
+            .mark_for(self.operation(operation).0);
         self.complete(operation);
     }
 

@@ -3,12 +3,13 @@
 //! Every history is still linearizable. But a thread that announces its operation is left to
 //! compete as before, and can lose for ever.
 
-use linpoint_containers::{Native, Platform};
+use linpoint_containers::Native;
 use linpoint_history::Engine;
 
 use crate::adapter::{Opened, Opening};
 use crate::definition::Definition;
 use crate::subjects::stack::{self, Model};
+use crate::values::SubjectPlatform;
 use crate::{Checked, Entry};
 
 pub(super) fn entry() -> Entry {
@@ -18,7 +19,7 @@ pub(super) fn entry() -> Entry {
         .exhibit(Engine::Shuttle, "announcements are never looked at, so a thread starves")
 }
 
-fn open<P: Platform>(opening: &Opening<'_, Model>) -> Opened<Model> {
+fn open<P: SubjectPlatform>(opening: &Opening<'_, Model>) -> Opened<Model> {
     let mut settings = opening.settings;
     settings.help_delay = usize::MAX;
     stack::open::<P>(&Opening { settings, ..*opening })

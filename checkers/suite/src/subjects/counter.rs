@@ -1,26 +1,48 @@
-use linpoint_containers::{Counter, Native, Platform};
+//! The lock-free counter.
+
+use linpoint_containers::{
+    Counter, CounterHandle, Error, Event, Metered, Native, Platform, Settings,
+};
 use linpoint_spec::CounterOp;
 
 use crate::adapter::{Opened, Opening};
+use crate::benchmark::{Action, Benchmark, Interface, Workers, not_in_interface};
 use crate::definition::Definition;
-use crate::platform::paths;
-use crate::{Checked, Entry};
+use crate::entry::Entry;
+use crate::platform::Checked;
 
 type Model = linpoint_spec::Counter;
 
-pub(super) fn entry() -> Entry {
-    Definition::new("counter", Model::default(), open::<Checked>, Some(open::<Native>))
-        .reaching(&[paths::RETRIES, paths::BACKS_OFF])
-        .container("a compare-and-swap loop: the smallest thing that can starve")
+pub(super) fn entries() -> Vec<Entry> {
+    let benchmark = Benchmark::new(Interface::OneWord, workers::<Native>, workers::<Metered>);
+    let model = Model::default();
+    let counter = Definition::new("counter", model, open::<Checked>, Some(open::<Native>))
+        .reaching(&[Event::Retried, Event::BackedOff])
+        .with_benchmark(benchmark.without_quanta())
+        .container("a compare-and-swap loop: the smallest thing that can starve");
+    vec![counter]
 }
 
 fn open<P: Platform>(opening: &Opening<'_, Model>) -> Opened<Model> {
     let counter = Counter::<P>::with_settings(opening.threads, opening.settings)?;
-    opening.handles(
-        || counter.handle(),
-        |counter, op| match *op {
-            CounterOp::Add(amount) => counter.add(amount as usize) as i128,
-            CounterOp::Read => counter.read() as i128,
-        },
-    )
+    opening.handles(|| counter.handle(), call)
+}
+
+fn call<P: Platform>(counter: &mut CounterHandle<P>, op: &CounterOp) -> i128 {
+    match *op {
+        CounterOp::Add(amount) => counter.add(amount as usize) as i128,
+        CounterOp::Read => counter.read() as i128,
+    }
+}
+
+fn workers<P: Platform>(threads: usize, settings: Settings) -> Result<Workers, Error> {
+    let counter = Counter::<P>::with_settings(threads, settings)?;
+    Workers::new(threads, || counter.handle(), act)
+}
+
+#[inline]
+fn act<P: Platform>(counter: &mut CounterHandle<P>, action: Action, _number: usize) -> bool {
+    let Action::Write { .. } = action else { not_in_interface() };
+    counter.add(1);
+    true
 }

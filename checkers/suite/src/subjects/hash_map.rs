@@ -1,50 +1,67 @@
+//! The wait-free hash map.
+
 use std::collections::BTreeMap;
-use std::hash::{BuildHasher, Hasher};
+use std::hash::{BuildHasher, Hasher, RandomState};
 
-use linpoint_containers::{HashMap, Native, Platform, Removal};
+use linpoint_containers::{
+    Accessor, Error, Event, HashMap, HashMapHandle, Metered, Native, Platform, Removal, Settings,
+};
 use linpoint_explore::Scenario;
-use linpoint_explore::sync::Tracked;
 use linpoint_spec::AccessorMapOp::{self, Access, Get, Insert, Release, Remove};
-use linpoint_spec::AccessorReply::{Absent, Flag, InUse, Item, Removed};
+use linpoint_spec::AccessorReply;
 
+use super::bounds::{Attempts, helping_bound};
 use crate::adapter::{Opened, Opening};
+use crate::benchmark::{Action, Benchmark, Interface, Workers, not_in_interface};
 use crate::definition::Definition;
-use crate::platform::paths;
-use crate::{Checked, Entry};
+use crate::entry::Entry;
+use crate::paths::{HAZARD_POINTERS, HELPING};
+use crate::platform::Checked;
+use crate::values::{SubjectPlatform, Value, number_of};
 
 type Model = linpoint_spec::AccessorMap<u64, u64>;
+type Op = AccessorMapOp<u64, u64>;
 
-pub(super) fn entry() -> Entry {
-    Definition::new("hash-map", Model::new(), open::<Checked>, Some(open::<Native>))
-        .wait_free(|threads, settings| super::helping_bound(threads, settings, 20, 3))
-        .reaching(paths::HAZARD_POINTERS)
-        .reaching(paths::HELPING)
-        .reaching(&[paths::EXPANDS, paths::MARKS, paths::COLLIDES])
+const BENCHMARK_KEYS: usize = 1 << 16;
+
+pub(super) fn entries() -> Vec<Entry> {
+    let benchmark = Benchmark::new(Interface::Keyed, workers::<Native>, workers::<Metered>);
+    let map = Definition::new("hash-map", Model::new(), open::<Checked>, Some(open::<Native>))
+        .wait_free(bound)
+        .reaching(HAZARD_POINTERS)
+        .reaching(HELPING)
+        .reaching(&[Event::Expanded, Event::Marked, Event::Collided])
         .with_scenarios(collisions())
-        .container("Tervel's wait-free hash map, with accessors")
+        .with_benchmark(benchmark.filled_with(BENCHMARK_KEYS / 2))
+        .container("Tervel's wait-free hash map, with accessors");
+    vec![map]
+}
+
+fn bound(threads: usize, settings: &Settings) -> usize {
+    helping_bound(threads, settings, Attempts { steps_each: 20, alone: 3 })
 }
 
 /// An insertion of key 3 against each call on key 1, which has the same hash.
-fn collisions() -> Vec<Scenario<AccessorMapOp<u64, u64>>> {
-    let rivals = [
-        ("insert", Insert(1, 21), 0),
-        ("insert too", Insert(3, 21), 1),
-        ("remove", Remove(1), 1),
-        ("get", Get(1), 1),
-        ("expand", Insert(2, 21), 1),
-    ];
-    let against = |(name, rival, present)| {
+fn collisions() -> Vec<Scenario<Op>> {
+    let against = |name: &str, rival| {
         let finally = (1..=3).flat_map(|key| [Get(key), Remove(key), Get(key)]).collect();
-        Scenario::new(format!("one hash: insert | {name}"), vec![vec![Insert(3, 11)], vec![rival]])
-            .after(vec![Insert(1, 1); present])
-            .then(finally)
+        let threads = vec![vec![Insert(3, 11)], vec![rival]];
+        Scenario::new(format!("one hash: insert | {name}"), threads).then(finally)
     };
-    rivals.map(against).into()
+    let key_1_present = || vec![Insert(1, 1)];
+    vec![
+        against("insert", Insert(1, 21)),
+        against("insert too", Insert(3, 21)).after(key_1_present()),
+        against("remove", Remove(1)).after(key_1_present()),
+        against("get", Get(1)).after(key_1_present()),
+        against("expand", Insert(2, 21)).after(key_1_present()),
+    ]
 }
 
 /// Gives keys 1 and 3 one hash, and key 2 one that parts from it just below the first array.
 #[derive(Clone, Copy)]
 struct Colliding {
+    /// How many of a hash's top bits choose its slot in the first array.
     root_bits: u32,
     key: u64,
 }
@@ -63,33 +80,73 @@ impl Hasher for Colliding {
     }
 
     fn finish(&self) -> u64 {
+        const TOP_BIT: u64 = 1 << (u64::BITS - 1);
         match self.key {
             1 | 3 => 0,
-            2 => 1 << (63 - self.root_bits),
+            2 => TOP_BIT >> self.root_bits,
             key => key.reverse_bits(),
         }
     }
 }
 
-fn open<P: Platform>(opening: &Opening<'_, Model>) -> Opened<Model> {
-    let hasher = Colliding { root_bits: opening.settings.initial_capacity.max(1).ilog2(), key: 0 };
-    let map =
-        HashMap::<u64, Tracked, _, P>::with_settings(hasher, opening.threads, opening.settings)?;
-    opening.handles(
-        || Ok((map.handle()?, BTreeMap::new())),
-        |(map, held), op| match *op {
-            Insert(key, value) => Flag(map.insert(key, Tracked::new(value)).is_ok()),
-            Get(key) => Item(map.get(&key).map(|value| value.get())),
-            Remove(key) => match map.remove(&key) {
-                Removal::Removed => Removed,
-                Removal::InUse => InUse,
-                Removal::Absent => Absent,
-            },
-            Access(key, holder) => Item(
-                map.access(&key)
-                    .map(|accessor| held.entry((key, holder)).or_insert(accessor).get()),
-            ),
-            Release(key, holder) => Flag(held.remove(&(key, holder)).is_some()),
+/// What one thread holds.
+struct Client<P: SubjectPlatform> {
+    map: HashMapHandle<u64, P::Value, Colliding, P>,
+    accessors: BTreeMap<Held, Accessor<u64, P::Value, P>>,
+}
+
+/// The model's name for an accessor.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Held {
+    key: u64,
+    holder: usize,
+}
+
+fn open<P: SubjectPlatform>(opening: &Opening<'_, Model>) -> Opened<Model> {
+    let root_bits = opening.settings.initial_capacity.max(1).ilog2();
+    let hasher = Colliding { root_bits, key: 0 };
+    let map = HashMap::with_settings(hasher, opening.threads, opening.settings)?;
+    opening.handles(|| Ok(Client { map: map.handle()?, accessors: BTreeMap::new() }), call::<P>)
+}
+
+fn call<P: SubjectPlatform>(client: &mut Client<P>, op: &Op) -> AccessorReply<u64> {
+    let Client { map, accessors } = client;
+    match *op {
+        Insert(key, number) => AccessorReply::Flag(map.insert(key, Value::new(number)).is_ok()),
+        Get(key) => AccessorReply::Item(number_of(map.get(&key))),
+        Remove(key) => match map.remove(&key) {
+            Removal::Removed => AccessorReply::Removed,
+            Removal::InUse => AccessorReply::InUse,
+            Removal::Absent => AccessorReply::Absent,
         },
-    )
+        Access(key, holder) => {
+            let Some(accessor) = map.access(&key) else { return AccessorReply::Item(None) };
+            let kept = accessors.entry(Held { key, holder }).or_insert(accessor);
+            AccessorReply::Item(Some(kept.number()))
+        }
+        Release(key, holder) => {
+            let released = accessors.remove(&Held { key, holder });
+            AccessorReply::Flag(released.is_some())
+        }
+    }
+}
+
+fn workers<P: Platform>(threads: usize, settings: Settings) -> Result<Workers, Error> {
+    let map = HashMap::with_settings(RandomState::new(), threads, settings)?;
+    Workers::new(threads, || map.handle(), act::<P>)
+}
+
+#[inline]
+fn act<P: Platform>(
+    map: &mut HashMapHandle<u64, u64, RandomState, P>,
+    action: Action,
+    number: usize,
+) -> bool {
+    let key = (number % BENCHMARK_KEYS) as u64;
+    match action {
+        Action::Add => map.insert(key, number as u64).is_ok(),
+        Action::Remove => map.remove(&key) == Removal::Removed,
+        Action::Read => map.get(&key).is_some(),
+        _ => not_in_interface(),
+    }
 }

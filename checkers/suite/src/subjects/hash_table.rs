@@ -1,115 +1,168 @@
-use linpoint_containers::{HashTable, Native, Platform, Settings, TableKey};
+//! The wait-free hash table of integers.
+
+use linpoint_containers::{
+    Error, Event, HashTable, HashTableHandle, Metered, Native, Platform, Settings, TableKey,
+};
 use linpoint_explore::Scenario;
 use linpoint_spec::MapOp::{self, Get, Put, Remove};
 use linpoint_spec::Reply;
 
-use crate::adapter::{Opened, Opening};
+use crate::adapter::{Opened, Opening, not_accepted};
+use crate::benchmark::{Action, Benchmark, Interface, Workers, not_in_interface};
 use crate::definition::Definition;
-use crate::platform::paths;
-use crate::{Checked, Entry};
+use crate::entry::Entry;
+use crate::platform::Checked;
 
 type Model = linpoint_spec::Map<u8, usize>;
+type Op = MapOp<u8, usize>;
 
-pub(super) fn entry() -> Entry {
-    Definition::new("hash-table", Model::new(), open::<Checked>, Some(open::<Native>))
+const BENCHMARK_KEYS: usize = 1 << 16;
+
+pub(super) fn entries() -> Vec<Entry> {
+    let benchmark = Benchmark::new(Interface::Keyed, workers::<Native>, workers::<Metered>)
+        .filled_with(BENCHMARK_KEYS / 2)
+        .without_backoff()
+        .without_quanta();
+    let table = Definition::new("hash-table", Model::new(), open::<Checked>, Some(open::<Native>))
         .accepting(|op| matches!(op, Put(..) | Get(_) | Remove(_)))
         .wait_free(bound)
         .reaching(&[
-            paths::RETRIES,
-            paths::EXPANDS,
-            paths::MARKS,
-            paths::DEEPENS,
-            paths::RECLAIMS,
-            paths::KEEPS_WATCHED,
-            paths::REUSES,
+            Event::Retried,
+            Event::Expanded,
+            Event::Marked,
+            Event::Deepened,
+            Event::Reclaimed,
+            Event::StillWatched,
+            Event::Reused,
         ])
         .with_scenarios(cases())
-        .container("the LC/DC wait-free hash table")
+        .with_benchmark(benchmark)
+        .container("the LC/DC wait-free hash table");
+    vec![table]
 }
 
 /// At each level some failed attempts and an expansion; then a scan, and perhaps one more descent.
 fn bound(threads: usize, settings: &Settings) -> usize {
-    let levels = 1
-        + (u8::BITS - settings.initial_capacity.ilog2()).div_ceil(settings.node_width.ilog2())
-            as usize;
-    levels * (3 * (settings.retry_limit + 1) + 2 * 7) + 3 * threads + 10
+    let bits_below_root = u8::BITS - settings.initial_capacity.ilog2();
+    let levels = 1 + bits_below_root.div_ceil(settings.node_width.ilog2()) as usize;
+    let steps_at_a_level = 3 * (settings.retry_limit + 1) + 2 * 7;
+    let scan = 3 * threads + 10;
+    levels * steps_at_a_level + scan
 }
 
-/// The cases of the paper's tables 3 to 5. Keys `K` and `J` share a slot. A slot is marked by a
-/// thread that loses at it with the smallest settings, or that expands it.
-fn cases() -> Vec<Scenario<MapOp<u8, usize>>> {
-    const K: u8 = 1;
-    const J: u8 = 2;
-    let on_empty = [
-        ("put(k) | get(k)", vec![vec![Put(K, 11)], vec![Get(K)]]),
-        ("put(k) | put(k)", vec![vec![Put(K, 11)], vec![Put(K, 21)]]),
-        ("put(k) | remove(k)", vec![vec![Put(K, 11)], vec![Remove(K)]]),
-        ("put(k) | put(j)", vec![vec![Put(K, 11)], vec![Put(J, 21)]]),
-        ("put(k) | mark", vec![vec![Put(K, 11)], vec![Put(K, 21)], vec![Put(K, 31), Remove(K)]]),
-    ];
-    let on_node = [
-        ("put(k) | remove(k)", vec![vec![Put(K, 11)], vec![Remove(K)]]),
-        ("put(k) | put(j)", vec![vec![Put(K, 11)], vec![Put(J, 21)]]),
-        ("remove(k) | get(k)", vec![vec![Remove(K)], vec![Get(K)]]),
-        ("remove(k) | put(k)", vec![vec![Remove(K)], vec![Put(K, 21)]]),
-        ("remove(k) | remove(k)", vec![vec![Remove(K)], vec![Remove(K)]]),
-        ("remove(k) | put(j)", vec![vec![Remove(K)], vec![Put(J, 21)]]),
-        ("remove(k) | mark", vec![vec![Remove(K)], vec![Put(K, 21)], vec![Put(K, 31)]]),
-    ];
-    let on_marked = [
-        ("expand | get(k)", vec![vec![Put(J, 11)], vec![Get(K), Get(K)]]),
-        (
+/// Two keys that share a slot of the first array.
+const K: u8 = 1;
+const J: u8 = 2;
+
+/// The cases of the paper's tables 3 to 5, numbered from 1. A slot is marked by a thread that loses
+/// at it with the smallest settings, or that expands it.
+fn cases() -> Vec<Scenario<Op>> {
+    let mut cases = on_an_empty_slot();
+    cases.extend(on_a_data_node());
+    cases.extend(on_a_marked_node());
+    for (number, case) in (1..).zip(&mut cases) {
+        case.name = format!("case {number}, {}", case.name);
+    }
+    cases
+}
+
+fn on_an_empty_slot() -> Vec<Scenario<Op>> {
+    let on = |name, threads| case("empty slot", name, threads);
+    vec![
+        on("put(k) | get(k)", vec![vec![Put(K, 11)], vec![Get(K)]]),
+        on("put(k) | put(k)", vec![vec![Put(K, 11)], vec![Put(K, 21)]]),
+        on("put(k) | remove(k)", vec![vec![Put(K, 11)], vec![Remove(K)]]),
+        on("put(k) | put(j)", vec![vec![Put(K, 11)], vec![Put(J, 21)]]),
+        on("put(k) | mark", vec![vec![Put(K, 11)], vec![Put(K, 21)], vec![Put(K, 31), Remove(K)]]),
+    ]
+}
+
+fn on_a_data_node() -> Vec<Scenario<Op>> {
+    let on = |name, threads| case("data node", name, threads).after(vec![Put(K, 1)]);
+    vec![
+        on("put(k) | remove(k)", vec![vec![Put(K, 11)], vec![Remove(K)]]),
+        on("put(k) | put(j)", vec![vec![Put(K, 11)], vec![Put(J, 21)]]),
+        on("remove(k) | get(k)", vec![vec![Remove(K)], vec![Get(K)]]),
+        on("remove(k) | put(k)", vec![vec![Remove(K)], vec![Put(K, 21)]]),
+        on("remove(k) | remove(k)", vec![vec![Remove(K)], vec![Remove(K)]]),
+        on("remove(k) | put(j)", vec![vec![Remove(K)], vec![Put(J, 21)]]),
+        on("remove(k) | mark", vec![vec![Remove(K)], vec![Put(K, 21)], vec![Put(K, 31)]]),
+    ]
+}
+
+fn on_a_marked_node() -> Vec<Scenario<Op>> {
+    let on = |name, threads| case("marked node", name, threads).after(vec![Put(K, 1)]);
+    vec![
+        on("expand | get(k)", vec![vec![Put(J, 11)], vec![Get(K), Get(K)]]),
+        on(
             "expand | put(k); remove(k); put(j)",
             vec![vec![Put(J, 11)], vec![Put(K, 21), Remove(K), Put(J, 23)]],
         ),
-        ("expand | mark", vec![vec![Put(J, 11)], vec![Put(J, 21)]]),
-    ];
-    let all = [
-        ("empty slot", 0, on_empty.to_vec()),
-        ("data node", 1, on_node.to_vec()),
-        ("marked node", 1, on_marked.to_vec()),
-    ];
-    let all = all
-        .into_iter()
-        .flat_map(|(start, puts, cases)| cases.into_iter().map(move |case| (start, puts, case)));
-    let scenario = |((start, puts, (name, threads)), number)| {
-        let finally =
-            [K, J].into_iter().flat_map(|key| [Get(key), Remove(key), Get(key)]).collect();
-        Scenario::new(format!("case {number}, {start}: {name}"), threads)
-            .after(vec![Put(K, 1); puts])
-            .then(finally)
-    };
-    all.zip(1..=15).map(scenario).collect()
+        on("expand | mark", vec![vec![Put(J, 11)], vec![Put(J, 21)]]),
+    ]
 }
 
-/// The table's key for each of the model's. Key 2 parts from key 1 just below the first array,
-/// and key 3 only at the last level.
-fn table_keys(settings: &Settings) -> Vec<u8> {
-    let mut by_hash = vec![0; 256];
-    (0..=u8::MAX).for_each(|key| by_hash[(key.hash() >> 56) as usize] = key);
-    // Swaps keep the keys distinct.
-    for (key, hash) in
-        [(3, 1), (1, 0), (2, 0x80_usize.unbounded_shr(settings.initial_capacity.max(1).ilog2()))]
-    {
-        by_hash.swap(key, hash);
+/// The final calls show a key that is lost, or that is there twice.
+fn case(start: &str, name: &str, threads: Vec<Vec<Op>>) -> Scenario<Op> {
+    let finally = [K, J].into_iter().flat_map(|key| [Get(key), Remove(key), Get(key)]).collect();
+    Scenario::new(format!("{start}: {name}"), threads).then(finally)
+}
+
+/// The table's key for each of the model's.
+type TableKeys = [u8; 1 << u8::BITS];
+
+/// Key 2 parts from key 1 just below the first array, and key 3 only at the last level.
+fn table_keys(settings: &Settings) -> TableKeys {
+    const TOP_BIT: usize = 1 << (u8::BITS - 1);
+    // To begin with, each of the model's keys stands for the table's key with that hash.
+    let mut keys: TableKeys = [0; _];
+    for key in 0..=u8::MAX {
+        let hash = key.hash() >> (u64::BITS - u8::BITS);
+        keys[hash as usize] = key;
     }
-    by_hash
+    // Keys 3, 1 and 2 then get their hashes by swaps, which keep the keys distinct.
+    let root_bits = settings.initial_capacity.max(1).ilog2();
+    keys.swap(3, 1);
+    keys.swap(1, 0);
+    keys.swap(2, TOP_BIT.unbounded_shr(root_bits));
+    keys
+}
+
+/// What one thread holds.
+struct Client<P: Platform> {
+    table: HashTableHandle<u8, P>,
+    keys: TableKeys,
 }
 
 fn open<P: Platform>(opening: &Opening<'_, Model>) -> Opened<Model> {
-    let (table, keys) = (
-        HashTable::<u8, P>::with_settings(opening.threads, opening.settings)?,
-        table_keys(&opening.settings),
-    );
-    opening.handles(
-        || Ok((table.handle()?, keys.clone())),
-        |(table, keys), op| match *op {
-            Put(key, value) => {
-                (table.put(keys[usize::from(key)], value).expect("the value is small"), Reply::Done)
-                    .1
-            }
-            Remove(key) => Reply::Flag(table.remove(keys[usize::from(key)])),
-            _ => Reply::Item(table.get(keys[usize::from(*op.key())])),
-        },
-    )
+    let table = HashTable::<u8, P>::with_settings(opening.threads, opening.settings)?;
+    let keys = table_keys(&opening.settings);
+    opening.handles(|| Ok(Client { table: table.handle()?, keys }), call)
+}
+
+fn call<P: Platform>(client: &mut Client<P>, op: &Op) -> Reply<usize> {
+    let Client { table, keys } = client;
+    let key = keys[usize::from(*op.key())];
+    match *op {
+        Put(_, value) => Reply::done_after(|| table.put(key, value).expect("the value is small")),
+        Remove(_) => Reply::Flag(table.remove(key)),
+        Get(_) => Reply::Item(table.get(key)),
+        _ => not_accepted(op),
+    }
+}
+
+fn workers<P: Platform>(threads: usize, settings: Settings) -> Result<Workers, Error> {
+    let table = HashTable::<usize, P>::with_settings(threads, settings)?;
+    Workers::new(threads, || table.handle(), act)
+}
+
+#[inline]
+fn act<P: Platform>(table: &mut HashTableHandle<usize, P>, action: Action, number: usize) -> bool {
+    let key = number % BENCHMARK_KEYS;
+    match action {
+        Action::Add => table.put(key, number).is_ok(),
+        Action::Remove => table.remove(key),
+        Action::Read => table.get(key).is_some(),
+        _ => not_in_interface(),
+    }
 }

@@ -2,115 +2,196 @@
 
 use std::num::NonZeroUsize;
 
-use linpoint_containers::{KFifoQueue, KpQueue, MsQueue, Native, Platform, TwoLockQueue};
+use linpoint_containers::{
+    Error, Event, KFifoQueue, KFifoQueueHandle, KpQueue, KpQueueHandle, Metered, MsQueue,
+    MsQueueHandle, Native, Platform, Settings, TwoLockQueue, TwoLockQueueHandle,
+};
 use linpoint_explore::Progress;
-use linpoint_explore::sync::Tracked;
-use linpoint_spec::{QueueOp, Reply};
+use linpoint_spec::QueueOp;
 
+use super::pool::{self, Peek, Pool};
 use crate::adapter::{Opened, Opening};
+use crate::benchmark::Workers;
 use crate::definition::Definition;
-use crate::platform::paths;
-use crate::{Checked, Entry};
+use crate::entry::Entry;
+use crate::paths::{ANY_THREAD, HAZARD_POINTERS};
+use crate::platform::Checked;
+use crate::values::{SubjectPlatform, Value};
 
 type Model = linpoint_spec::Queue<u64>;
 
-const K: NonZeroUsize = NonZeroUsize::new(2).unwrap();
-
 pub(super) fn entries() -> Vec<Entry> {
-    vec![
-        Definition::new(
-            "two-lock-queue",
-            Model::new(),
-            two_lock::<Checked>,
-            Some(two_lock::<Native>),
-        )
+    vec![two_lock(), michael_scott(), kogan_petrank(), k_fifo()]
+}
+
+fn two_lock() -> Entry {
+    let name = "two-lock-queue";
+    let benchmark = pool::benchmark(two_lock_workers::<Native>, two_lock_workers::<Metered>);
+    Definition::new(name, Model::new(), open_two_lock::<Checked>, Some(open_two_lock::<Native>))
         .claiming(Progress::Blocking)
         .without_settings()
-        .container("Michael and Scott's two-lock queue"),
-        Definition::new("ms-queue", Model::new(), ms::<Checked>, Some(ms::<Native>))
-            .reaching(paths::HAZARD_POINTERS)
-            .reaching(&[paths::REPAIRS, paths::BACKS_OFF])
-            .container("Michael and Scott's lock-free queue"),
-        Definition::new("kp-queue", Model::new(), kp::<Checked>, Some(kp::<Native>))
-            .accepting(|op| *op != QueueOp::Peek)
-            // A call helps one operation of each thread, and each of those is spoilt at most once by each thread.
-            .wait_free(|threads, _| 40 * threads * (threads + 1))
-            .at_any_size()
-            .reaching(&[
-                paths::HELPS,
-                paths::COMPLETES_FOR,
-                paths::REPAIRS,
-                paths::HAZARD_FAILS,
-                paths::RECLAIMS,
-                paths::KEEPS_WATCHED,
-            ])
-            .container("Kogan and Petrank's wait-free queue"),
-        Definition::new(
-            "k-fifo-queue",
-            Model::new().relaxed(K),
-            k_fifo::<Checked>,
-            Some(k_fifo::<Native>),
-        )
-        .accepting(|op| *op != QueueOp::Peek)
-        .reaching(paths::HAZARD_POINTERS)
-        .reaching(&[paths::GROWS])
-        .container("a segmented queue that gives one of its k oldest values"),
-    ]
+        .with_benchmark(benchmark.without_backoff().without_quanta())
+        .container("Michael and Scott's two-lock queue")
 }
 
-/// Gives each thread a handle on a queue of values whose drops are checked.
-macro_rules! tracked_handles {
-    ($opening:expr, $queue:expr $(, $peek:ident)?) => {{
-        let queue = $queue;
-        $opening.handles(|| queue.handle(), |queue, op| match *op {
-            QueueOp::Enqueue(value) => (queue.enqueue(Tracked::new(value)), Reply::Flag(true)).1,
-            $(QueueOp::Peek => Reply::Item(queue.$peek().map(|value| value.get())),)?
-            _ => Reply::Item(queue.dequeue().map(|value| value.get())),
-        })
-    }};
+fn open_two_lock<P: SubjectPlatform>(opening: &Opening<'_, Model>) -> Opened<Model> {
+    let queue = TwoLockQueue::<P::Value, P>::with_settings(opening.threads, opening.settings)?;
+    opening.handles(|| queue.handle(), pool::enqueue_dequeue_or_peek)
 }
 
-fn two_lock<P: Platform>(opening: &Opening<'_, Model>) -> Opened<Model> {
-    tracked_handles!(
-        opening,
-        TwoLockQueue::<Tracked, P>::with_settings(opening.threads, opening.settings)?,
-        peek
-    )
+fn two_lock_workers<P: Platform>(threads: usize, settings: Settings) -> Result<Workers, Error> {
+    let queue = TwoLockQueue::<u64, P>::with_settings(threads, settings)?;
+    Workers::new(threads, || queue.handle(), pool::act)
 }
 
-/// `peek` needs `Copy`; every scenario without it runs on values whose drops are checked.
-fn ms<P: Platform>(opening: &Opening<'_, Model>) -> Opened<Model> {
-    if opening.scenario.calls().all(|op| *op != QueueOp::Peek) {
-        return tracked_handles!(
-            opening,
-            MsQueue::<Tracked, P>::with_settings(opening.threads, opening.settings)?
-        );
+impl<V: Value, P: Platform> Pool for TwoLockQueueHandle<V, P> {
+    type Value = V;
+
+    #[inline]
+    fn add(&mut self, value: V) -> bool {
+        self.enqueue(value);
+        true
     }
-    let queue = MsQueue::<u64, P>::with_settings(opening.threads, opening.settings)?;
-    opening.handles(
-        || queue.handle(),
-        |queue, op| match *op {
-            QueueOp::Enqueue(value) => (queue.enqueue(value), Reply::Flag(true)).1,
-            QueueOp::Dequeue => Reply::Item(queue.dequeue()),
-            QueueOp::Peek => Reply::Item(queue.peek()),
-        },
-    )
+
+    #[inline]
+    fn remove(&mut self) -> Option<V> {
+        self.dequeue()
+    }
 }
 
-fn kp<P: Platform>(opening: &Opening<'_, Model>) -> Opened<Model> {
-    tracked_handles!(
-        opening,
-        KpQueue::<Tracked, P>::with_settings(opening.threads, opening.settings)?
-    )
+impl<V: Value, P: Platform> Peek for TwoLockQueueHandle<V, P> {
+    fn peek_next(&mut self) -> Option<V> {
+        self.peek()
+    }
 }
 
-fn k_fifo<P: Platform>(opening: &Opening<'_, Model>) -> Opened<Model> {
-    tracked_handles!(
-        opening,
-        KFifoQueue::<Tracked, P>::with_settings(
-            opening.model.k(),
-            opening.threads,
-            opening.settings
-        )?
-    )
+fn michael_scott() -> Entry {
+    Definition::new("ms-queue", Model::new(), open_ms::<Checked>, Some(open_ms::<Native>))
+        .reaching(HAZARD_POINTERS)
+        .reaching(&[Event::Repaired, Event::BackedOff])
+        .with_benchmark(pool::benchmark(ms_workers::<Native>, ms_workers::<Metered>))
+        .container("Michael and Scott's lock-free queue")
+}
+
+fn open_ms<P: SubjectPlatform>(opening: &Opening<'_, Model>) -> Opened<Model> {
+    if opening.scenario.calls().any(|op| *op == QueueOp::Peek) {
+        let queue = MsQueue::<u64, P>::with_settings(opening.threads, opening.settings)?;
+        return opening.handles(|| queue.handle(), pool::enqueue_dequeue_or_peek);
+    }
+    let queue = MsQueue::<P::Value, P>::with_settings(opening.threads, opening.settings)?;
+    opening.handles(|| queue.handle(), pool::enqueue_or_dequeue)
+}
+
+fn ms_workers<P: Platform>(threads: usize, settings: Settings) -> Result<Workers, Error> {
+    let queue = MsQueue::<u64, P>::with_settings(threads, settings)?;
+    Workers::new(threads, || queue.handle(), pool::act)
+}
+
+impl<V: Value, P: Platform> Pool for MsQueueHandle<V, P> {
+    type Value = V;
+
+    #[inline]
+    fn add(&mut self, value: V) -> bool {
+        self.enqueue(value);
+        true
+    }
+
+    #[inline]
+    fn remove(&mut self) -> Option<V> {
+        self.dequeue()
+    }
+}
+
+impl<P: Platform> Peek for MsQueueHandle<u64, P> {
+    fn peek_next(&mut self) -> Option<u64> {
+        self.peek()
+    }
+}
+
+fn kogan_petrank() -> Entry {
+    Definition::new("kp-queue", Model::new(), open_kp::<Checked>, Some(open_kp::<Native>))
+        .accepting(|op| *op != QueueOp::Peek)
+        .wait_free(kp_bound)
+        .at_any_size()
+        .reaching(&[
+            Event::Helping(ANY_THREAD),
+            Event::CompletedFor(ANY_THREAD),
+            Event::Repaired,
+            Event::HazardFailed,
+            Event::Reclaimed,
+            Event::StillWatched,
+        ])
+        .with_benchmark(pool::benchmark(kp_workers::<Native>, kp_workers::<Metered>))
+        .container("Kogan and Petrank's wait-free queue")
+}
+
+/// A call helps one operation of each thread, and each thread spoils each of those at most once.
+fn kp_bound(threads: usize, _: &Settings) -> usize {
+    const STEPS_OF_AN_ATTEMPT: usize = 40;
+    STEPS_OF_AN_ATTEMPT * threads * (threads + 1)
+}
+
+fn open_kp<P: SubjectPlatform>(opening: &Opening<'_, Model>) -> Opened<Model> {
+    let queue = KpQueue::<P::Value, P>::with_settings(opening.threads, opening.settings)?;
+    opening.handles(|| queue.handle(), pool::enqueue_or_dequeue)
+}
+
+fn kp_workers<P: Platform>(threads: usize, settings: Settings) -> Result<Workers, Error> {
+    let queue = KpQueue::<u64, P>::with_settings(threads, settings)?;
+    Workers::new(threads, || queue.handle(), pool::act)
+}
+
+impl<V: Value, P: Platform> Pool for KpQueueHandle<V, P> {
+    type Value = V;
+
+    #[inline]
+    fn add(&mut self, value: V) -> bool {
+        self.enqueue(value);
+        true
+    }
+
+    #[inline]
+    fn remove(&mut self) -> Option<V> {
+        self.dequeue()
+    }
+}
+
+/// The slots of a segment in scenarios, few enough that a short one fills a segment.
+const K: NonZeroUsize = NonZeroUsize::new(2).unwrap();
+const BENCHMARK_K: usize = 16;
+
+fn k_fifo() -> Entry {
+    let model = Model::new().relaxed(K);
+    Definition::new("k-fifo-queue", model, open_k_fifo::<Checked>, Some(open_k_fifo::<Native>))
+        .accepting(|op| *op != QueueOp::Peek)
+        .reaching(HAZARD_POINTERS)
+        .reaching(&[Event::Grew])
+        .with_benchmark(pool::benchmark(k_fifo_workers::<Native>, k_fifo_workers::<Metered>))
+        .container("a segmented queue that gives one of its k oldest values")
+}
+
+fn open_k_fifo<P: SubjectPlatform>(opening: &Opening<'_, Model>) -> Opened<Model> {
+    let k = opening.model.k();
+    let queue = KFifoQueue::<P::Value, P>::with_settings(k, opening.threads, opening.settings)?;
+    opening.handles(|| queue.handle(), pool::enqueue_or_dequeue)
+}
+
+fn k_fifo_workers<P: Platform>(threads: usize, settings: Settings) -> Result<Workers, Error> {
+    let queue = KFifoQueue::<u64, P>::with_settings(BENCHMARK_K, threads, settings)?;
+    Workers::new(threads, || queue.handle(), pool::act)
+}
+
+impl<V: Value, P: Platform> Pool for KFifoQueueHandle<V, P> {
+    type Value = V;
+
+    #[inline]
+    fn add(&mut self, value: V) -> bool {
+        self.enqueue(value);
+        true
+    }
+
+    #[inline]
+    fn remove(&mut self) -> Option<V> {
+        self.dequeue()
+    }
 }

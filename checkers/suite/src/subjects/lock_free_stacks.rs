@@ -1,61 +1,145 @@
 //! Treiber's stack, with each of three ways to reclaim its nodes.
 
-use linpoint_containers::{CountedStack, EpochStack, Native, Platform, TreiberStack};
-use linpoint_explore::sync::Tracked;
-use linpoint_spec::{Reply, StackOp};
+use linpoint_containers::{
+    CountedStack, CountedStackHandle, EpochStack, EpochStackHandle, Error, Event, Metered, Native,
+    Platform, Settings, TreiberStack, TreiberStackHandle,
+};
+use linpoint_spec::StackOp;
 
-use super::stack::{Model, open_stack};
+use super::pool::{self, Peek, Pool};
 use crate::adapter::{Opened, Opening};
+use crate::benchmark::Workers;
 use crate::definition::Definition;
-use crate::platform::paths;
-use crate::{Checked, Entry};
+use crate::entry::Entry;
+use crate::paths::HAZARD_POINTERS;
+use crate::platform::Checked;
+use crate::values::{SubjectPlatform, Value};
+
+type Model = linpoint_spec::Stack<u64>;
 
 pub(super) fn entries() -> Vec<Entry> {
-    vec![
-        Definition::new(
-            "treiber-stack",
-            Model::new(),
-            on_hazards::<Checked>,
-            Some(on_hazards::<Native>),
-        )
-        .reaching(paths::HAZARD_POINTERS)
-        .reaching(&[paths::BACKS_OFF])
-        .container("Treiber's stack on hazard pointers"),
-        Definition::new(
-            "treiber-stack-epochs",
-            Model::new(),
-            on_epochs::<Checked>,
-            Some(on_epochs::<Native>),
-        )
-        .reaching(&[paths::RETRIES, paths::ADVANCES_EPOCH, paths::RECLAIMS])
-        .container("Treiber's stack on epoch-based reclamation"),
-        Definition::new(
-            "treiber-stack-counted",
-            Model::new(),
-            on_counts::<Checked>,
-            Some(on_counts::<Native>),
-        )
+    vec![on_hazards(), on_epochs(), on_counts()]
+}
+
+fn on_hazards() -> Entry {
+    let name = "treiber-stack";
+    Definition::new(name, Model::new(), open_hazards::<Checked>, Some(open_hazards::<Native>))
+        .reaching(HAZARD_POINTERS)
+        .reaching(&[Event::BackedOff])
+        .with_benchmark(pool::benchmark(hazards_workers::<Native>, hazards_workers::<Metered>))
+        .container("Treiber's stack on hazard pointers")
+}
+
+fn open_hazards<P: SubjectPlatform>(opening: &Opening<'_, Model>) -> Opened<Model> {
+    if opening.scenario.calls().any(|op| *op == StackOp::Peek) {
+        let stack = TreiberStack::<u64, P>::with_settings(opening.threads, opening.settings)?;
+        return opening.handles(|| stack.handle(), pool::push_pop_or_peek);
+    }
+    let stack = TreiberStack::<P::Value, P>::with_settings(opening.threads, opening.settings)?;
+    opening.handles(|| stack.handle(), pool::push_or_pop)
+}
+
+fn hazards_workers<P: Platform>(threads: usize, settings: Settings) -> Result<Workers, Error> {
+    let stack = TreiberStack::<u64, P>::with_settings(threads, settings)?;
+    Workers::new(threads, || stack.handle(), pool::act)
+}
+
+impl<V: Value, P: Platform> Pool for TreiberStackHandle<V, P> {
+    type Value = V;
+
+    #[inline]
+    fn add(&mut self, value: V) -> bool {
+        self.push(value);
+        true
+    }
+
+    #[inline]
+    fn remove(&mut self) -> Option<V> {
+        self.pop()
+    }
+}
+
+impl<P: Platform> Peek for TreiberStackHandle<u64, P> {
+    fn peek_next(&mut self) -> Option<u64> {
+        self.peek()
+    }
+}
+
+fn on_epochs() -> Entry {
+    let name = "treiber-stack-epochs";
+    let benchmark = pool::benchmark(epochs_workers::<Native>, epochs_workers::<Metered>);
+    Definition::new(name, Model::new(), open_epochs::<Checked>, Some(open_epochs::<Native>))
+        .reaching(&[Event::Retried, Event::EpochAdvanced, Event::Reclaimed])
+        .with_benchmark(benchmark.without_quanta())
+        .container("Treiber's stack on epoch-based reclamation")
+}
+
+fn open_epochs<P: SubjectPlatform>(opening: &Opening<'_, Model>) -> Opened<Model> {
+    if opening.scenario.calls().any(|op| *op == StackOp::Peek) {
+        let stack = EpochStack::<u64, P>::with_settings(opening.threads, opening.settings)?;
+        return opening.handles(|| stack.handle(), pool::push_pop_or_peek);
+    }
+    let stack = EpochStack::<P::Value, P>::with_settings(opening.threads, opening.settings)?;
+    opening.handles(|| stack.handle(), pool::push_or_pop)
+}
+
+fn epochs_workers<P: Platform>(threads: usize, settings: Settings) -> Result<Workers, Error> {
+    let stack = EpochStack::<u64, P>::with_settings(threads, settings)?;
+    Workers::new(threads, || stack.handle(), pool::act)
+}
+
+impl<V: Value, P: Platform> Pool for EpochStackHandle<V, P> {
+    type Value = V;
+
+    #[inline]
+    fn add(&mut self, value: V) -> bool {
+        self.push(value);
+        true
+    }
+
+    #[inline]
+    fn remove(&mut self) -> Option<V> {
+        self.pop()
+    }
+}
+
+impl<P: Platform> Peek for EpochStackHandle<u64, P> {
+    fn peek_next(&mut self) -> Option<u64> {
+        self.peek()
+    }
+}
+
+fn on_counts() -> Entry {
+    let name = "treiber-stack-counted";
+    let benchmark = pool::benchmark(counted_workers::<Native>, counted_workers::<Metered>);
+    Definition::new(name, Model::new(), open_counted::<Checked>, Some(open_counted::<Native>))
         .accepting(|op| *op != StackOp::Peek)
-        .reaching(&[paths::RETRIES, paths::REUSES])
-        .container("Treiber's stack on an ABA-counted pointer"),
-    ]
+        .reaching(&[Event::Retried, Event::Reused])
+        .with_benchmark(benchmark.without_quanta())
+        .container("Treiber's stack on an ABA-counted pointer")
 }
 
-fn on_hazards<P: Platform>(opening: &Opening<'_, Model>) -> Opened<Model> {
-    open_stack!(TreiberStack, P, opening)
+fn open_counted<P: SubjectPlatform>(opening: &Opening<'_, Model>) -> Opened<Model> {
+    let stack = CountedStack::<P::Value, P>::with_settings(opening.threads, opening.settings)?;
+    opening.handles(|| stack.handle(), pool::push_or_pop)
 }
 
-fn on_epochs<P: Platform>(opening: &Opening<'_, Model>) -> Opened<Model> {
-    open_stack!(EpochStack, P, opening)
+fn counted_workers<P: Platform>(threads: usize, settings: Settings) -> Result<Workers, Error> {
+    let stack = CountedStack::<u64, P>::with_settings(threads, settings)?;
+    Workers::new(threads, || stack.handle(), pool::act)
 }
 
-fn on_counts<P: Platform>(opening: &Opening<'_, Model>) -> Opened<Model> {
-    let stack = CountedStack::<Tracked, P>::with_settings(opening.threads, opening.settings)?;
-    opening.handles(
-        || stack.handle(),
-        |stack, op| match *op {
-            StackOp::Push(value) => (stack.push(Tracked::new(value)), Reply::Flag(true)).1,
-            _ => Reply::Item(stack.pop().map(|value| value.get())),
-        },
-    )
+impl<V: Value, P: Platform> Pool for CountedStackHandle<V, P> {
+    type Value = V;
+
+    #[inline]
+    fn add(&mut self, value: V) -> bool {
+        self.push(value);
+        true
+    }
+
+    #[inline]
+    fn remove(&mut self) -> Option<V> {
+        self.pop()
+    }
 }

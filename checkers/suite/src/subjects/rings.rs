@@ -1,95 +1,141 @@
 //! The two bounded queues.
 
-use linpoint_containers::{BoundedQueue, Native, Platform, RingBuffer};
+use std::ops::RangeInclusive;
+
+use linpoint_containers::{
+    BoundedQueue, BoundedQueueHandle, Error, Event, Metered, Native, Platform, RingBuffer,
+    RingBufferHandle, Settings,
+};
 use linpoint_explore::Scenario;
-use linpoint_explore::sync::Tracked;
 use linpoint_spec::QueueOp::{self, Dequeue, Enqueue};
-use linpoint_spec::Reply;
 
-use super::helping_bound;
-use crate::adapter::{Opened, Opening};
+use super::bounds::{Attempts, helping_bound};
+use super::pool::{self, BENCHMARK_CAPACITY, Pool};
+use crate::adapter::{Open, Opened, Opening};
+use crate::benchmark::Workers;
 use crate::definition::Definition;
-use crate::platform::paths;
-use crate::{Checked, Entry};
+use crate::entry::Entry;
+use crate::paths::HELPING;
+use crate::platform::Checked;
+use crate::values::{SubjectPlatform, Value};
 
-pub(crate) type Model = linpoint_spec::Queue<u64>;
+type Model = linpoint_spec::Queue<u64>;
+type Op = QueueOp<u64>;
 
-/// The start "several" fills it.
+/// The capacity in scenarios. Those that start from "several" values start with a full ring.
 const CAPACITY: usize = 3;
 
 pub(super) fn entries() -> Vec<Entry> {
-    let definition = |name, checked, native| {
-        Definition::new(name, Model::new().bounded(CAPACITY), checked, Some(native))
-            .accepting(|op| *op != QueueOp::Peek)
-            .reaching(paths::HELPING)
-            .reaching(&[paths::RETRIES, paths::WRAPS])
-            .with_scenarios(laps())
-            .with_long_scenarios(laps_of_two())
-    };
-    vec![
-        definition("ring-buffer", ring::<Checked>, ring::<Native>)
-            .with_model_for(|model, threads| model.clone().full_early_by(threads.saturating_sub(1)))
-            // Another call can spoil an attempt with each of its own.
-            .wait_free(|threads, settings| {
-                helping_bound(threads, settings, 14, 2 + settings.retry_limit)
-            })
-            .reaching(&[paths::SKIPS, paths::LEAVES_SKIP_MARK])
-            .container("Feldman's wait-free ring buffer, whose \"full\" may come early"),
-        definition("bounded-queue", exact::<Checked>, exact::<Native>)
-            .wait_free(|threads, settings| helping_bound(threads, settings, 20, 2))
-            .container("a wait-free ring on multi-word compare-and-swap, with exact answers"),
-    ]
+    let ring = definition("ring-buffer", open_ring::<Checked>, open_ring::<Native>)
+        .with_model_for(|model, threads| model.clone().full_early_by(threads.saturating_sub(1)))
+        .wait_free(ring_bound)
+        .reaching(&[Event::Skipped, Event::SkipMarked])
+        .with_benchmark(pool::benchmark(ring_workers::<Native>, ring_workers::<Metered>))
+        .container("Feldman's wait-free ring buffer, whose \"full\" may come early");
+    let exact = definition("bounded-queue", open_exact::<Checked>, open_exact::<Native>)
+        .wait_free(exact_bound)
+        .with_benchmark(pool::benchmark(exact_workers::<Native>, exact_workers::<Metered>))
+        .container("a wait-free ring on multi-word compare-and-swap, with exact answers");
+    vec![ring, exact]
+}
+
+/// What the two have in common.
+fn definition(name: &'static str, checked: Open<Model>, native: Open<Model>) -> Definition<Model> {
+    Definition::new(name, Model::new().bounded(CAPACITY), checked, Some(native))
+        .accepting(|op| *op != QueueOp::Peek)
+        .reaching(HELPING)
+        .reaching(&[Event::Retried, Event::WrappedAround])
+        .with_scenarios(laps_of_one())
+        .with_long_scenarios(laps_of_two())
+}
+
+/// Another call can spoil an attempt with each of its own.
+fn ring_bound(threads: usize, settings: &Settings) -> usize {
+    helping_bound(threads, settings, Attempts { steps_each: 14, alone: 2 + settings.retry_limit })
+}
+
+fn exact_bound(threads: usize, settings: &Settings) -> usize {
+    helping_bound(threads, settings, Attempts { steps_each: 20, alone: 2 })
 }
 
 /// One call against a thread that goes all the way round the ring meanwhile.
-fn laps() -> Vec<Scenario<QueueOp<u64>>> {
-    let lap = || (21..=24).flat_map(|value| [Enqueue(value), Dequeue]).collect();
-    let lapped = |(name, call)| {
-        Scenario::new(format!("{name} is lapped"), vec![vec![call], lap()])
-            .after(vec![Enqueue(1)])
-            .then(vec![Dequeue; CAPACITY + 1])
-    };
-    [("an enqueue", Enqueue(11)), ("a dequeue", Dequeue)].map(lapped).into()
+fn laps_of_one() -> Vec<Scenario<Op>> {
+    let lap = || in_and_out(21..=24);
+    vec![
+        lapped("an enqueue is lapped", vec![vec![Enqueue(11)], lap()]),
+        lapped("a dequeue is lapped", vec![vec![Dequeue], lap()]),
+    ]
 }
 
 /// Any two calls against a third thread whose last enqueue comes round to the first of eight slots.
-fn laps_of_two() -> Vec<Scenario<QueueOp<u64>>> {
-    let lap = || (31..=38).flat_map(|value| [Enqueue(value), Dequeue]).take(15).collect();
-    let lapped = |(name, first, second)| {
-        Scenario::new(format!("{name} are lapped"), vec![vec![first], vec![second], lap()])
-            .after(vec![Enqueue(1)])
-            .then(vec![Dequeue; CAPACITY + 1])
-    };
-    let calls = [
-        ("two enqueues", Enqueue(11), Enqueue(21)),
-        ("an enqueue and a dequeue", Enqueue(11), Dequeue),
-        ("a dequeue and an enqueue", Dequeue, Enqueue(21)),
-        ("two dequeues", Dequeue, Dequeue),
-    ];
-    calls.map(lapped).into()
+fn laps_of_two() -> Vec<Scenario<Op>> {
+    let mut lap = in_and_out(31..=37);
+    lap.push(Enqueue(38));
+    let both = |name, first, second| lapped(name, vec![vec![first], vec![second], lap.clone()]);
+    vec![
+        both("two enqueues are lapped", Enqueue(11), Enqueue(21)),
+        both("an enqueue and a dequeue are lapped", Enqueue(11), Dequeue),
+        both("a dequeue and an enqueue are lapped", Dequeue, Enqueue(21)),
+        both("two dequeues are lapped", Dequeue, Dequeue),
+    ]
 }
 
-macro_rules! open_ring {
-    ($ring:ident, $platform:ty, $opening:expr) => {{
-        let ring = $ring::<Tracked, $platform>::with_settings(
-            CAPACITY,
-            $opening.threads,
-            $opening.settings,
-        )?;
-        $opening.handles(
-            || ring.handle(),
-            |ring, op| match *op {
-                Enqueue(value) => Reply::Flag(ring.enqueue(Tracked::new(value)).is_ok()),
-                _ => Reply::Item(ring.dequeue().map(|value| value.get())),
-            },
-        )
-    }};
+/// An enqueue of each value, each followed by a dequeue.
+fn in_and_out(values: RangeInclusive<u64>) -> Vec<Op> {
+    values.flat_map(|value| [Enqueue(value), Dequeue]).collect()
 }
 
-fn ring<P: Platform>(opening: &Opening<'_, Model>) -> Opened<Model> {
-    open_ring!(RingBuffer, P, opening)
+/// The threads start with one value in the ring, and the final calls empty it.
+fn lapped(name: &str, threads: Vec<Vec<Op>>) -> Scenario<Op> {
+    Scenario::new(name, threads).after(vec![Enqueue(1)]).then(vec![Dequeue; CAPACITY + 1])
 }
 
-fn exact<P: Platform>(opening: &Opening<'_, Model>) -> Opened<Model> {
-    open_ring!(BoundedQueue, P, opening)
+fn open_ring<P: SubjectPlatform>(opening: &Opening<'_, Model>) -> Opened<Model> {
+    let ring =
+        RingBuffer::<P::Value, P>::with_settings(CAPACITY, opening.threads, opening.settings)?;
+    opening.handles(|| ring.handle(), pool::enqueue_or_dequeue)
+}
+
+fn ring_workers<P: Platform>(threads: usize, settings: Settings) -> Result<Workers, Error> {
+    let ring = RingBuffer::<u64, P>::with_settings(BENCHMARK_CAPACITY, threads, settings)?;
+    Workers::new(threads, || ring.handle(), pool::act)
+}
+
+impl<V: Value, P: Platform> Pool for RingBufferHandle<V, P> {
+    type Value = V;
+
+    #[inline]
+    fn add(&mut self, value: V) -> bool {
+        self.enqueue(value).is_ok()
+    }
+
+    #[inline]
+    fn remove(&mut self) -> Option<V> {
+        self.dequeue()
+    }
+}
+
+fn open_exact<P: SubjectPlatform>(opening: &Opening<'_, Model>) -> Opened<Model> {
+    let ring =
+        BoundedQueue::<P::Value, P>::with_settings(CAPACITY, opening.threads, opening.settings)?;
+    opening.handles(|| ring.handle(), pool::enqueue_or_dequeue)
+}
+
+fn exact_workers<P: Platform>(threads: usize, settings: Settings) -> Result<Workers, Error> {
+    let ring = BoundedQueue::<u64, P>::with_settings(BENCHMARK_CAPACITY, threads, settings)?;
+    Workers::new(threads, || ring.handle(), pool::act)
+}
+
+impl<V: Value, P: Platform> Pool for BoundedQueueHandle<V, P> {
+    type Value = V;
+
+    #[inline]
+    fn add(&mut self, value: V) -> bool {
+        self.enqueue(value).is_ok()
+    }
+
+    #[inline]
+    fn remove(&mut self) -> Option<V> {
+        self.dequeue()
+    }
 }

@@ -1,52 +1,84 @@
+//! The wait-free vector in its general mode, on each storage.
+
 use linpoint_containers::mode::{General, Indexed};
-use linpoint_containers::{Native, Platform, Settings, Storage, Vector, VectorHandle};
+use linpoint_containers::{
+    Error, Event, Metered, Native, Platform, Settings, Storage, Vector, VectorHandle,
+};
 use linpoint_explore::Scenario;
 use linpoint_history::Encoding;
-use linpoint_spec::{Reply, VectorOp};
+use linpoint_spec::Reply;
+use linpoint_spec::VectorOp::{self, At, Cwrite, EraseAt, InsertAt, Len, Map, Pop, Push};
 
-use crate::adapter::{Opened, Opening};
+use super::bounds::{Attempts, helping_bound};
+use crate::adapter::{Opened, Opening, not_accepted};
+use crate::benchmark::{Action, Benchmark, Interface, Workers};
 use crate::definition::Definition;
-use crate::platform::paths;
-use crate::{Checked, Entry};
+use crate::entry::Entry;
+use crate::paths::{ANY_THREAD, HELPING};
+use crate::platform::Checked;
 
 pub(super) type Model = linpoint_spec::Vector<usize>;
+pub(super) type Op = VectorOp<usize>;
+
+/// Why no call of a scenario is refused for a value that collides with the tag bits.
 pub(super) const SMALL: &str = "the value is small";
 
-macro_rules! definition {
-    ($name:literal, $storage:ident) => {
-        Definition::new(
-            $name,
-            Model::new(),
-            |opening| open::<Checked>(opening, Storage::$storage),
-            Some(|opening| open::<Native>(opening, Storage::$storage)),
-        )
-        .wait_free(bound)
-        .reaching(paths::HELPING)
-        .reaching(&[paths::RETRIES, paths::HELPS, paths::GROWS, paths::FALLS_BEHIND])
-        .with_long_scenarios([VectorOp::Len, VectorOp::Pop, VectorOp::Push(2)].map(outrun).into())
-    };
-}
+const BENCHMARK_LEN: usize = 64;
 
 pub(super) fn entries() -> Vec<Entry> {
-    vec![
-        definition!("vector", Segmented).container("Feldman's wait-free vector, in segments"),
-        definition!("vector-contiguous", Contiguous)
-            .reaching(&[paths::COPIES])
-            .container("the same vector, in one array"),
-    ]
+    let segmented =
+        definition::<Segmented>("vector").container("Feldman's wait-free vector, in segments");
+    let contiguous = definition::<Contiguous>("vector-contiguous")
+        .reaching(&[Event::Copied])
+        .container("the same vector, in one array");
+    vec![segmented, contiguous]
+}
+
+/// A storage as a type, because the function pointers of a definition capture no values.
+pub(super) trait Layout {
+    const STORAGE: Storage;
+}
+
+pub(super) struct Segmented;
+pub(super) struct Contiguous;
+
+impl Layout for Segmented {
+    const STORAGE: Storage = Storage::Segmented;
+}
+
+impl Layout for Contiguous {
+    const STORAGE: Storage = Storage::Contiguous;
+}
+
+fn definition<L: Layout>(name: &'static str) -> Definition<Model> {
+    let benchmark = Benchmark::new(
+        Interface::Indexed,
+        |threads, settings| workers::<Native>(L::STORAGE, threads, settings),
+        |threads, settings| workers::<Metered>(L::STORAGE, threads, settings),
+    );
+    Definition::new(
+        name,
+        Model::new(),
+        |opening| open::<Checked>(opening, L::STORAGE),
+        Some(|opening| open::<Native>(opening, L::STORAGE)),
+    )
+    .wait_free(bound)
+    .reaching(HELPING)
+    .reaching(&[Event::Retried, Event::Helping(ANY_THREAD), Event::Grew, Event::FellBehind])
+    .with_long_scenarios(vec![outrun(Len), outrun(Pop), outrun(Push(2))])
+    .with_benchmark(benchmark.filled_with(BENCHMARK_LEN))
 }
 
 /// A call that may stall with its hint in hand, while a rival moves the end far above that.
-pub(super) fn outrun(call: VectorOp<usize>) -> Scenario<VectorOp<usize>> {
+pub(super) fn outrun(call: Op) -> Scenario<Op> {
     let name = format!("{} is outrun", Model::encode_op(&call));
-    Scenario::new(name, vec![vec![call], (11..19).map(VectorOp::Push).collect()])
-        .after(vec![VectorOp::Push(1)])
-        .then(vec![VectorOp::Len, VectorOp::Pop, VectorOp::Pop])
+    let rival = (11..19).map(Push).collect();
+    Scenario::new(name, vec![vec![call], rival]).after(vec![Push(1)]).then(vec![Len, Pop, Pop])
 }
 
 /// A chain is as long as the vector, to which each operation that spoils an attempt may add.
 pub(super) fn bound(threads: usize, settings: &Settings) -> usize {
-    super::helping_bound(threads, settings, 24, 4 + threads)
+    helping_bound(threads, settings, Attempts { steps_each: 24, alone: 4 + threads })
 }
 
 fn open<P: Platform>(opening: &Opening<'_, Model>, storage: Storage) -> Opened<Model> {
@@ -54,39 +86,54 @@ fn open<P: Platform>(opening: &Opening<'_, Model>, storage: Storage) -> Opened<M
     opening.handles(|| vector.handle(), call)
 }
 
-pub(super) fn call<P: Platform>(
-    vector: &mut VectorHandle<General, P>,
-    op: &VectorOp<usize>,
-) -> Reply<usize> {
+pub(super) fn call<P: Platform>(vector: &mut VectorHandle<General, P>, op: &Op) -> Reply<usize> {
     match *op {
-        VectorOp::Push(value) => Reply::Count(vector.push(value).expect(SMALL)),
-        VectorOp::Pop => Reply::Item(vector.pop()),
-        VectorOp::InsertAt(index, value) => {
-            Reply::Flag(vector.insert_at(index, value).expect(SMALL))
+        Push(value) => Reply::Count(vector.push(value).expect(SMALL)),
+        Pop => Reply::Item(vector.pop()),
+        InsertAt(index, value) => Reply::Flag(vector.insert_at(index, value).expect(SMALL)),
+        EraseAt(index) => Reply::Item(vector.erase_at(index)),
+        Map(keep, new) => {
+            let replace_others = move |value| if value == keep { keep } else { new };
+            Reply::done_after(|| vector.map(0..usize::MAX, replace_others).expect(SMALL))
         }
-        VectorOp::EraseAt(index) => Reply::Item(vector.erase_at(index)),
-        VectorOp::Map(keep, new) => {
-            (
-                vector
-                    .map(0..usize::MAX, move |value| if value == keep { keep } else { new })
-                    .expect(SMALL),
-                Reply::Done,
-            )
-                .1
-        }
-        _ => call_indexed(vector, op),
+        At(_) | Cwrite(..) | Len => call_indexed(vector, op),
     }
 }
 
+/// Performs one of the operations that leave the length as it is, which several modes have.
 pub(super) fn call_indexed<M: Indexed, P: Platform>(
     vector: &mut VectorHandle<M, P>,
-    op: &VectorOp<usize>,
+    op: &Op,
 ) -> Reply<usize> {
     match *op {
-        VectorOp::At(index) => Reply::Item(vector.at(index)),
-        VectorOp::Cwrite(index, old, new) => {
-            Reply::Flag(vector.cwrite(index, old, new).expect(SMALL))
+        At(index) => Reply::Item(vector.at(index)),
+        Cwrite(index, old, new) => Reply::Flag(vector.cwrite(index, old, new).expect(SMALL)),
+        Len => Reply::Count(vector.len()),
+        _ => not_accepted(op),
+    }
+}
+
+fn workers<P: Platform>(
+    storage: Storage,
+    threads: usize,
+    settings: Settings,
+) -> Result<Workers, Error> {
+    let vector = Vector::<General, P>::with_settings(storage, threads, settings)?;
+    Workers::new(threads, || vector.handle(), act)
+}
+
+#[inline]
+fn act<P: Platform>(vector: &mut VectorHandle<General, P>, action: Action, number: usize) -> bool {
+    let index = number % BENCHMARK_LEN;
+    match action {
+        Action::Read => vector.at(index).is_some(),
+        Action::Add => vector.push(number).is_ok(),
+        Action::Remove => vector.pop().is_some(),
+        Action::Write { .. } => {
+            let Some(old) = vector.at(index) else { return false };
+            vector.cwrite(index, old, number) == Ok(true)
         }
-        _ => Reply::Count(vector.len()),
+        Action::ShiftUp => vector.insert_at(index, number) == Ok(true),
+        Action::ShiftDown => vector.erase_at(index).is_some(),
     }
 }

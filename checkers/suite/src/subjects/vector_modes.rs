@@ -1,134 +1,212 @@
 //! The vector's restricted modes, on each storage. Set-up and final calls run in the general mode,
 //! so the changes of mode are checked too.
 
+use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use linpoint_containers::mode::{CasPop, CasPush, FaaPop, FaaPush, General, Mode};
-use linpoint_containers::{Native, Platform, Storage, Vector, VectorHandle};
+use linpoint_containers::{Event, Native, Platform, Storage, Vector, VectorHandle};
+use linpoint_explore::Scenario;
 use linpoint_spec::Reply;
-use linpoint_spec::VectorOp::{self, At, Cwrite, Len, Pop, Push};
+use linpoint_spec::VectorOp::{At, Cwrite, Len, Pop, Push};
 
-use super::vector::{Model, SMALL, bound, call, call_indexed, outrun};
-use crate::adapter::{Caller, Opened, Opening};
+use super::vector::{self, Contiguous, Layout, Model, Op, SMALL, Segmented};
+use crate::adapter::{Caller, Opened, Opening, not_accepted};
 use crate::definition::Definition;
-use crate::platform::paths;
-use crate::{Checked, Entry};
-
-macro_rules! modes {
-    ($($name:literal, $mode:ident, $accepted:pat, $paths:expr, $long:expr, $about:literal;)*) => {
-        [$(
-            modes!(@one $name, Segmented, $mode, $accepted).reaching($paths).with_long_scenarios($long).container($about),
-            modes!(@one concat!($name, "-contiguous"), Contiguous, $mode, $accepted).reaching($paths).with_long_scenarios($long).container("the same, in one array"),
-        )*]
-    };
-    (@one $name:expr, $storage:ident, $mode:ident, $accepted:pat) => {
-        Definition::new($name, Model::new(), |opening| open::<$mode, Checked>(opening, Storage::$storage), Some(|opening| open::<$mode, Native>(opening, Storage::$storage)))
-            .accepting(|op| matches!(op, $accepted))
-            .accepting_alone(|_| true)
-            .wait_free(bound)
-            .at_any_size()
-    };
-}
+use crate::entry::Entry;
+use crate::platform::Checked;
 
 pub(super) fn entries() -> Vec<Entry> {
-    modes! {
-        "vector-cas-push", CasPush, Push(_) | At(_) | Cwrite(..) | Len, &[paths::RETRIES, paths::ANNOUNCES, paths::GROWS, paths::FALLS_BEHIND], vec![outrun(Len)], "the vector while it only grows";
-        "vector-cas-pop", CasPop, Pop | At(_) | Cwrite(..) | Len, &[paths::RETRIES, paths::ANNOUNCES], vec![], "the vector while it only shrinks";
-        "vector-faa-push", FaaPush, Push(_), &[paths::GROWS], vec![], "the vector while it is only pushed to";
-        "vector-faa-pop", FaaPop, Pop, &[], vec![], "the vector while it is only popped";
-    }
-    .into()
+    const SAME: &str = "the same, in one array";
+    vec![
+        entry::<CasPush, Segmented>("vector-cas-push", "the vector while it only grows"),
+        entry::<CasPush, Contiguous>("vector-cas-push-contiguous", SAME),
+        entry::<CasPop, Segmented>("vector-cas-pop", "the vector while it only shrinks"),
+        entry::<CasPop, Contiguous>("vector-cas-pop-contiguous", SAME),
+        entry::<FaaPush, Segmented>("vector-faa-push", "the vector while it is only pushed to"),
+        entry::<FaaPush, Contiguous>("vector-faa-push-contiguous", SAME),
+        entry::<FaaPop, Segmented>("vector-faa-pop", "the vector while it is only popped"),
+        entry::<FaaPop, Contiguous>("vector-faa-pop-contiguous", SAME),
+    ]
 }
 
+fn entry<M: Restricted, L: Layout>(name: &'static str, about: &'static str) -> Entry {
+    Definition::new(
+        name,
+        Model::new(),
+        |opening| open::<M, Checked>(opening, L::STORAGE),
+        Some(|opening| open::<M, Native>(opening, L::STORAGE)),
+    )
+    .accepting(M::accepts)
+    .accepting_alone(|_| true)
+    .wait_free(vector::bound)
+    .at_any_size()
+    .reaching(M::EVENTS)
+    .with_long_scenarios(M::long_scenarios())
+    .container(about)
+}
+
+/// A mode with only some of the vector's operations.
 trait Restricted: Mode + Sized {
-    fn call<P: Platform>(vector: &mut VectorHandle<Self, P>, op: &VectorOp<usize>) -> Reply<usize>;
+    /// The events whose paths the gate must reach.
+    const EVENTS: &[Event];
+
+    fn accepts(op: &Op) -> bool;
+
+    fn call<P: Platform>(handle: &mut VectorHandle<Self, P>, op: &Op) -> Reply<usize>;
+
+    fn long_scenarios() -> Vec<Scenario<Op>> {
+        Vec::new()
+    }
 }
 
 impl Restricted for CasPush {
-    fn call<P: Platform>(vector: &mut VectorHandle<Self, P>, op: &VectorOp<usize>) -> Reply<usize> {
-        if let Push(value) = *op {
-            Reply::Count(vector.push(value).expect(SMALL))
-        } else {
-            call_indexed(vector, op)
+    const EVENTS: &[Event] = &[Event::Retried, Event::Announced, Event::Grew, Event::FellBehind];
+
+    fn accepts(op: &Op) -> bool {
+        matches!(op, Push(_) | At(_) | Cwrite(..) | Len)
+    }
+
+    fn call<P: Platform>(handle: &mut VectorHandle<Self, P>, op: &Op) -> Reply<usize> {
+        match *op {
+            Push(value) => Reply::Count(handle.push(value).expect(SMALL)),
+            At(_) | Cwrite(..) | Len => vector::call_indexed(handle, op),
+            _ => not_accepted(op),
         }
+    }
+
+    fn long_scenarios() -> Vec<Scenario<Op>> {
+        vec![vector::outrun(Len)]
     }
 }
 
 impl Restricted for CasPop {
-    fn call<P: Platform>(vector: &mut VectorHandle<Self, P>, op: &VectorOp<usize>) -> Reply<usize> {
-        if *op == Pop { Reply::Item(vector.pop()) } else { call_indexed(vector, op) }
+    const EVENTS: &[Event] = &[Event::Retried, Event::Announced];
+
+    fn accepts(op: &Op) -> bool {
+        matches!(op, Pop | At(_) | Cwrite(..) | Len)
+    }
+
+    fn call<P: Platform>(handle: &mut VectorHandle<Self, P>, op: &Op) -> Reply<usize> {
+        match *op {
+            Pop => Reply::Item(handle.pop()),
+            At(_) | Cwrite(..) | Len => vector::call_indexed(handle, op),
+            _ => not_accepted(op),
+        }
     }
 }
 
 impl Restricted for FaaPush {
-    fn call<P: Platform>(vector: &mut VectorHandle<Self, P>, op: &VectorOp<usize>) -> Reply<usize> {
-        let Push(value) = *op else { unreachable!("the subject accepts only pushes") };
-        Reply::Count(vector.push(value).expect(SMALL))
+    const EVENTS: &[Event] = &[Event::Grew];
+
+    fn accepts(op: &Op) -> bool {
+        matches!(op, Push(_))
+    }
+
+    fn call<P: Platform>(handle: &mut VectorHandle<Self, P>, op: &Op) -> Reply<usize> {
+        let Push(value) = *op else { not_accepted(op) };
+        Reply::Count(handle.push(value).expect(SMALL))
     }
 }
 
 impl Restricted for FaaPop {
-    fn call<P: Platform>(vector: &mut VectorHandle<Self, P>, _: &VectorOp<usize>) -> Reply<usize> {
-        Reply::Item(vector.pop())
+    const EVENTS: &[Event] = &[];
+
+    fn accepts(op: &Op) -> bool {
+        matches!(op, Pop)
+    }
+
+    fn call<P: Platform>(handle: &mut VectorHandle<Self, P>, op: &Op) -> Reply<usize> {
+        let Pop = op else { not_accepted(op) };
+        Reply::Item(handle.pop())
     }
 }
 
-/// Each thread's handle. A lock is never contended: only thread 0 takes another's, while it is alone.
-type Seats<M, P> = [Mutex<Option<VectorHandle<M, P>>>];
+/// A slot for each thread, which holds its handle while the vector is in the restricted mode.
+///
+/// A vector changes mode only while it has no handle, so thread 0 must be able to hand out and take
+/// back those of the others. It does so only while it is alone, so no lock is ever contended.
+struct Slots(Vec<Mutex<Option<Caller<Model>>>>);
+
+impl Slots {
+    fn new(threads: usize) -> Self {
+        Self((0..threads).map(|_| Mutex::new(None)).collect())
+    }
+
+    fn replace(&self, thread: usize, caller: Option<Caller<Model>>) -> Option<Caller<Model>> {
+        let mut slot = self.0[thread].lock().expect("nothing panics under the lock");
+        std::mem::replace(&mut *slot, caller)
+    }
+
+    fn fill(&self, new_caller: &dyn Fn() -> Caller<Model>) {
+        for thread in 0..self.0.len() {
+            self.replace(thread, Some(new_caller()));
+        }
+    }
+
+    fn clear(&self) {
+        for thread in 0..self.0.len() {
+            drop(self.replace(thread, None));
+        }
+    }
+
+    /// The handle leaves its slot for the call, so that no lock is held when an engine switches
+    /// threads or unwinds one.
+    fn call(&self, thread: usize, op: &Op) -> Reply<usize> {
+        let mut caller = self.replace(thread, None).expect("the set-up has ended");
+        let reply = caller(op);
+        self.replace(thread, Some(caller));
+        reply
+    }
+}
 
 const ALONE: &str = "no other handle is left";
 
-fn call_seated<M: Restricted, P: Platform>(
-    seat: &Mutex<Option<VectorHandle<M, P>>>,
-    op: &VectorOp<usize>,
-) -> Reply<usize> {
-    let take = |handle| {
-        std::mem::replace(&mut *seat.lock().expect("nothing panics under the lock"), handle)
-    };
-    let mut handle = take(None).expect("the set-up has ended");
-    (M::call(&mut handle, op), take(Some(handle))).0
-}
-
 /// Thread 0, which makes the set-up and final calls and changes the mode between them.
-struct First<M: Mode, P: Platform> {
+struct FirstThread<M: Mode, P: Platform> {
+    /// The vector is in this field or in the next, according to its mode.
     general: Option<Vector<General, P>>,
     restricted: Option<Vector<M, P>>,
-    seats: Arc<Seats<M, P>>,
+    slots: Arc<Slots>,
     /// The numbers of its calls that are made in the restricted mode.
-    concurrent: std::ops::Range<usize>,
-    calls: usize,
+    concurrent: Range<usize>,
+    calls_made: usize,
 }
 
-impl<M: Restricted, P: Platform> First<M, P> {
-    fn seat(&self, handle: impl Fn() -> Option<VectorHandle<M, P>>) {
-        for seat in self.seats.iter() {
-            let new = handle();
-            let old =
-                std::mem::replace(&mut *seat.lock().expect("nothing panics under the lock"), new);
-            drop(old);
-        }
-    }
-
-    fn restrict_if_due(&mut self) {
-        if let Some(vector) = self.general.take_if(|_| self.calls == self.concurrent.start) {
-            let vector = vector.into_mode().expect(ALONE);
-            self.seat(|| vector.handle().ok());
-            self.restricted = Some(vector);
-        }
-    }
-
-    fn call(&mut self, op: &VectorOp<usize>) -> Reply<usize> {
-        if let Some(vector) = self.restricted.take_if(|_| self.calls == self.concurrent.end) {
-            self.seat(|| None);
-            self.general = Some(vector.into_mode().expect(ALONE));
-        }
+impl<M: Restricted, P: Platform> FirstThread<M, P> {
+    fn call(&mut self, op: &Op) -> Reply<usize> {
+        self.generalize_if_due();
         let reply = match &self.general {
-            Some(vector) => call(&mut vector.handle().expect(ALONE), op),
-            None => call_seated(&self.seats[0], op),
+            Some(general) => vector::call(&mut general.handle().expect(ALONE), op),
+            None => self.slots.call(0, op),
         };
-        self.calls += 1;
+        self.calls_made += 1;
         self.restrict_if_due();
         reply
+    }
+
+    /// Enters the restricted mode after the last set-up call.
+    fn restrict_if_due(&mut self) {
+        if self.calls_made == self.concurrent.start
+            && let Some(general) = self.general.take()
+        {
+            let restricted = general.into_mode::<M>().expect(ALONE);
+            self.slots.fill(&|| {
+                let mut handle = restricted.handle().expect("there is a handle for each thread");
+                Box::new(move |op| M::call(&mut handle, op))
+            });
+            self.restricted = Some(restricted);
+        }
+    }
+
+    /// Returns to the general mode before the first final call.
+    fn generalize_if_due(&mut self) {
+        if self.calls_made == self.concurrent.end
+            && let Some(restricted) = self.restricted.take()
+        {
+            self.slots.clear();
+            self.general = Some(restricted.into_mode().expect(ALONE));
+        }
     }
 }
 
@@ -136,22 +214,28 @@ fn open<M: Restricted, P: Platform>(
     opening: &Opening<'_, Model>,
     storage: Storage,
 ) -> Opened<Model> {
-    let general = Some(Vector::with_settings(storage, opening.threads, opening.settings)?);
-    let seats: Arc<Seats<M, P>> = (0..opening.threads).map(|_| Mutex::new(None)).collect();
-    let (setup, own) = (opening.scenario.setup.len(), opening.scenario.threads[0].len());
-    let mut first = First {
-        general,
+    let general = Vector::with_settings(storage, opening.threads, opening.settings)?;
+    let slots = Arc::new(Slots::new(opening.threads));
+    let setup_calls = opening.scenario.setup.len();
+    let own_calls = opening.scenario.threads[0].len();
+    let mut first = FirstThread::<M, P> {
+        general: Some(general),
         restricted: None,
-        seats: Arc::clone(&seats),
-        concurrent: setup..setup + own,
-        calls: 0,
+        slots: Arc::clone(&slots),
+        concurrent: setup_calls..setup_calls + own_calls,
+        calls_made: 0,
     };
     first.restrict_if_due();
-    let other = |thread: usize| {
-        let seats = Arc::clone(&seats);
-        Box::new(move |op: &_| call_seated(&seats[thread], op)) as Caller<Model>
-    };
-    Ok(std::iter::once(Box::new(move |op: &_| first.call(op)) as Caller<Model>)
-        .chain((1..opening.threads).map(other))
-        .collect())
+    let callers = with_other_threads(Box::new(move |op| first.call(op)), &slots);
+    Ok(callers.into_iter().collect())
+}
+
+/// The caller of thread 0, and for each other thread one that uses the handle in its slot.
+fn with_other_threads(first: Caller<Model>, slots: &Arc<Slots>) -> Vec<Caller<Model>> {
+    let mut callers = vec![first];
+    for thread in 1..slots.0.len() {
+        let slots = Arc::clone(slots);
+        callers.push(Box::new(move |op| slots.call(thread, op)));
+    }
+    callers
 }
