@@ -13,9 +13,9 @@ use linpoint_history::{Consistency, Encoding, Engine, Header, Replay, Trace, wri
 use crate::adapter::{Adapter, Open};
 use crate::benchmark::Benchmark;
 use crate::entry::{Entry, Kind, Runner};
-use crate::gate::Tier;
 use crate::paths::{ANY_THREAD, path_of};
 use crate::plan::Job;
+use crate::tier::Tier;
 use crate::variants::Variant;
 
 /// The most steps that one call may take, for a number of threads and settings. It is for structures

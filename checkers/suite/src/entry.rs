@@ -9,8 +9,8 @@ use linpoint_explore::{Effort, Error, Failure, Observation, Progress, Replayed};
 use linpoint_history::{Consistency, Engine, Params, Replay, Trace};
 
 use crate::benchmark::Benchmark;
-use crate::gate::Tier;
 use crate::plan::Job;
+use crate::tier::Tier;
 
 /// What a subject is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

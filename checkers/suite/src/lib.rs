@@ -6,6 +6,7 @@
 mod adapter;
 #[doc(hidden)]
 pub mod benchmark;
+mod check;
 mod definition;
 mod entry;
 mod exhibits;
@@ -15,7 +16,6 @@ mod plan;
 mod platform;
 mod protocols;
 mod registry;
-mod shard;
 mod subjects;
 #[cfg(test)]
 mod tests;

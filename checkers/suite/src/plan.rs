@@ -6,8 +6,8 @@ use std::sync::Arc;
 use linpoint_explore::{Error, Outcome, Scenario, Trial, Workload, generate};
 use linpoint_history::{Encoding, Engine};
 
+use crate::check::Check;
 use crate::definition::Definition;
-use crate::gate::Check;
 use crate::tier::{Family, Tier};
 use crate::variants::{BACKOFFS, Variant};
 

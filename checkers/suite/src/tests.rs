@@ -7,7 +7,7 @@ use linpoint_history::{Consistency, Engine};
 use quickcheck::{Arbitrary, Gen};
 
 use crate::definition::Definition;
-use crate::gate::{Finding, Gate, Options, Tier};
+use crate::gate::{CheckResult, Gate, Options, Tier};
 use crate::paths::{ANY_THREAD, path_of};
 use crate::variants::Variant;
 use crate::{Kind, find, registry};
@@ -110,7 +110,7 @@ fn a_sequentially_consistent_object_is_caught_in_both_thread_orders() {
     }
 }
 
-fn findings(entry: crate::Entry, engine: Engine) -> Vec<Finding> {
+fn findings(entry: crate::Entry, engine: Engine) -> Vec<CheckResult> {
     let mut options = Options::default();
     (options.subjects, options.engines) = (vec![&*Box::leak(Box::new(entry))], vec![engine]);
     let mut all = Vec::new();

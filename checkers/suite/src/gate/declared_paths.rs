@@ -1,0 +1,76 @@
+//! The check that a subject's scenarios reach every rare path that it declares.
+//!
+//! Without it, a subject could pass only because its slow paths never ran.
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use linpoint_explore::Outcome;
+use linpoint_explore::sync::Path;
+use linpoint_history::Engine;
+
+use super::result::CheckResult;
+use crate::check::Check;
+use crate::entry::Entry;
+use crate::tier::Tier;
+
+/// What each subject has covered under shuttle so far in a run.
+pub(super) struct Coverage {
+    by_subject: BTreeMap<&'static str, Outcome>,
+    /// Whether the run is a shard, which has only some of each subject's scenarios.
+    is_shard: bool,
+    seed: u64,
+}
+
+impl Coverage {
+    pub fn new(is_shard: bool, seed: u64) -> Self {
+        Self { by_subject: BTreeMap::new(), is_shard, seed }
+    }
+
+    pub fn add(&mut self, result: &CheckResult) {
+        if result.engine == Engine::Shuttle
+            && result.check != Check::Paths
+            && let Ok(outcome) = &result.outcome
+        {
+            self.by_subject.entry(result.entry.name).or_default().absorb(outcome.clone());
+        }
+    }
+
+    /// Checks a subject whose scenarios have all been added.
+    pub fn check(&self, entry: &'static Entry) -> CheckResult {
+        let start = Instant::now();
+        let mut total = self.by_subject.get(entry.name).cloned().unwrap_or_default();
+        if self.is_shard {
+            self.run_until_reached(entry, &mut total);
+        }
+        // Violations and undecided results are reported with their own scenarios.
+        total.failure = None;
+        total.inconclusive = None;
+        CheckResult {
+            entry,
+            scenario: "declared paths".to_owned(),
+            engine: Engine::Shuttle,
+            check: Check::Paths,
+            pair: None,
+            unreached: unreached(entry, &total),
+            outcome: Ok(total),
+            must_be_caught: false,
+            time: start.elapsed(),
+        }
+    }
+
+    /// Makes up for the scenarios that went to other shards.
+    fn run_until_reached(&self, entry: &Entry, total: &mut Outcome) {
+        let jobs = entry.jobs(Tier::Quick, self.seed);
+        for job in jobs.iter().rev().filter(|job| job.engine == Engine::Shuttle) {
+            if unreached(entry, total).is_empty() {
+                return;
+            }
+            total.absorb((job.run)().unwrap_or_default());
+        }
+    }
+}
+
+fn unreached(entry: &Entry, total: &Outcome) -> Vec<Path> {
+    entry.paths.iter().copied().filter(|path| !total.paths.contains_key(path)).collect()
+}
