@@ -1,4 +1,4 @@
-//! A Treiber stack that sets its hazard pointer, but does not look at `head` again afterwards.
+//! A Treiber stack that sets its hazard pointer, but does not load `head` again afterwards.
 //!
 //! Between the load and the store, another thread can pop the node, find no hazard pointer on it,
 //! and free it. The results would often be right all the same: only the checked allocator sees it.
@@ -13,7 +13,7 @@ use linpoint_explore::sync::atomic::AtomicUsize;
 use linpoint_history::Engine;
 use linpoint_spec::{Reply, StackOp};
 
-use super::{share, word, words};
+use super::support::{NULL, share, word, words};
 use crate::adapter::{Opened, Opening};
 use crate::definition::Definition;
 use crate::{Checked, Entry};
@@ -21,7 +21,7 @@ use crate::{Checked, Entry};
 type Model = linpoint_spec::Stack<usize>;
 
 pub(super) fn entry() -> Entry {
-    // Not on real threads, where nothing would stop the use of freed memory.
+    // It is kept off real threads, where nothing would stop the use of freed memory.
     Definition::new("hazard-without-recheck", Model::new(), open, None)
         .accepting(|op| *op != StackOp::Peek)
         .without_settings()
@@ -41,12 +41,12 @@ struct Stack {
 }
 
 impl Stack {
-    fn push(&self, value: usize) -> bool {
+    fn push(&self, value: usize) {
         loop {
             let next = self.head.load(SeqCst);
             let node = Block::<_, Checked>::new(Node { value, next }, "node");
             if self.head.compare_exchange(next, node.word(), SeqCst, SeqCst).is_ok() {
-                return true;
+                return;
             }
             // SAFETY: the node never was in the stack.
             unsafe { node.free() };
@@ -57,20 +57,28 @@ impl Stack {
         loop {
             let top = self.head.load(SeqCst);
             self.hazards[thread].store(top, SeqCst);
-            // SAFETY: none, and that is the fault: `head` must be loaded again here. The checked
-            // allocator stops the execution before the freed node is read.
+            // The fault: `head` must be loaded again here, to confirm that `top` is still there.
+
+            // SAFETY: there is none. The checked allocator stops the execution before a freed node
+            // is read.
             let node = unsafe { Block::<Node, Checked>::from_word(top) }?;
             if self.head.compare_exchange(top, node.next, SeqCst, SeqCst).is_ok() {
                 let value = node.value;
-                self.hazards[thread].store(0, SeqCst);
-                if self.hazards.iter().any(|hazard| hazard.load(SeqCst) == top) {
-                    self.kept.lock().expect("no push panics").push(node);
-                } else {
-                    // SAFETY: it would be safe if every pop confirmed its hazard pointer.
-                    unsafe { node.free() };
-                }
+                self.hazards[thread].store(NULL, SeqCst);
+                self.retire(node);
                 return Some(value);
             }
+        }
+    }
+
+    /// Frees a popped node, unless a hazard pointer is on it.
+    fn retire(&self, node: Block<Node, Checked>) {
+        let is_watched = self.hazards.iter().any(|hazard| hazard.load(SeqCst) == node.word());
+        if is_watched {
+            self.kept.lock().expect("no push panics").push(node);
+        } else {
+            // SAFETY: it would be safe if every pop confirmed its hazard pointer.
+            unsafe { node.free() };
         }
     }
 }
@@ -78,12 +86,10 @@ impl Stack {
 impl Drop for Stack {
     fn drop(&mut self) {
         while self.pop(0).is_some() {}
-        // SAFETY: no thread is left.
-        self.kept
-            .get_mut()
-            .expect("no push panics")
-            .drain(..)
-            .for_each(|node| unsafe { node.free() });
+        for node in self.kept.get_mut().expect("no push panics").drain(..) {
+            // SAFETY: no thread is left.
+            unsafe { node.free() };
+        }
     }
 }
 
@@ -93,13 +99,8 @@ fn open(opening: &Opening<'_, Model>) -> Opened<Model> {
         hazards: words("hazard", opening.threads),
         kept: Mutex::default(),
     };
-    share(
-        opening,
-        stack,
-        |thread| thread,
-        |stack, thread, op| match *op {
-            StackOp::Push(value) => Reply::Flag(stack.push(value)),
-            _ => Reply::Item(stack.pop(*thread)),
-        },
-    )
+    share(opening, stack, |stack, thread, op| match *op {
+        StackOp::Push(value) => Reply::success_after(|| stack.push(value)),
+        _ => Reply::Item(stack.pop(thread)),
+    })
 }

@@ -1,5 +1,7 @@
-//! Tervel's hash map as in figures 5.11 to 5.13: a remove first marks its pair as deleted and then
-//! takes it out, and an insert in between finds the key "already there" after a get has missed it.
+//! Tervel's hash map as in figures 5.11 to 5.13, cut down to one slot for key 0.
+//!
+//! A remove first marks its pair as deleted and then takes it out. An insert in between finds the
+//! key "already there", although a get has just missed it.
 
 use std::sync::atomic::Ordering::SeqCst;
 
@@ -9,15 +11,24 @@ use linpoint_history::Engine;
 use linpoint_spec::MapOp::{Get, Insert, Remove};
 use linpoint_spec::Reply;
 
-use super::{share, word};
+use super::support::{share, word};
 use crate::Entry;
 use crate::adapter::{Opened, Opening};
 use crate::definition::Definition;
 
 type Model = linpoint_spec::Map<usize, usize>;
 
-/// The one slot holds nothing, or twice the value of key 0 and perhaps this.
+/// The slot is empty or holds a pair, which is a value above a bit that marks it as deleted.
+const EMPTY: usize = 0;
 const DELETED: usize = 1;
+
+fn pair_of(value: usize) -> usize {
+    value << 1
+}
+
+fn value_of(pair: usize) -> usize {
+    pair >> 1
+}
 
 pub(super) fn entry() -> Entry {
     let scenario =
@@ -30,30 +41,40 @@ pub(super) fn entry() -> Entry {
         .exhibit(Engine::Shuttle, "Tervel's insert does not skip a deleted pair")
 }
 
-fn live(slot: &AtomicUsize) -> Option<usize> {
-    Some(slot.load(SeqCst)).filter(|&pair| pair != 0 && pair & DELETED == 0)
+struct Map {
+    slot: AtomicUsize,
+}
+
+impl Map {
+    fn live_pair(&self) -> Option<usize> {
+        let pair = self.slot.load(SeqCst);
+        if pair == EMPTY || pair & DELETED != 0 { None } else { Some(pair) }
+    }
+
+    fn get(&self) -> Option<usize> {
+        self.live_pair().map(value_of)
+    }
+
+    fn insert(&self, value: usize) -> bool {
+        // The fault: a deleted pair makes this fail too, although its key is absent.
+        self.slot.compare_exchange(EMPTY, pair_of(value), SeqCst, SeqCst).is_ok()
+    }
+
+    fn remove(&self) -> bool {
+        let Some(pair) = self.live_pair() else { return false };
+        if self.slot.compare_exchange(pair, pair | DELETED, SeqCst, SeqCst).is_err() {
+            return false;
+        }
+        self.slot.store(EMPTY, SeqCst);
+        true
+    }
 }
 
 fn open(opening: &Opening<'_, Model>) -> Opened<Model> {
-    share(
-        opening,
-        word("slot"),
-        |_| (),
-        |slot, (), op| match *op {
-            // The fault: a deleted pair is in the way too.
-            Insert(_, value) => {
-                Reply::Flag(slot.compare_exchange(0, 2 * value, SeqCst, SeqCst).is_ok())
-            }
-            Remove(_) => {
-                let deleted = live(slot).is_some_and(|pair| {
-                    slot.compare_exchange(pair, pair | DELETED, SeqCst, SeqCst).is_ok()
-                });
-                if deleted {
-                    slot.store(0, SeqCst);
-                }
-                Reply::Flag(deleted)
-            }
-            _ => Reply::Item(live(slot).map(|pair| pair / 2)),
-        },
-    )
+    let map = Map { slot: word("slot") };
+    share(opening, map, |map, _thread, op| match *op {
+        Insert(_, value) => Reply::Flag(map.insert(value)),
+        Remove(_) => Reply::Flag(map.remove()),
+        _ => Reply::Item(map.get()),
+    })
 }

@@ -12,11 +12,11 @@ use linpoint_explore::sync::atomic::AtomicUsize;
 use linpoint_history::Engine;
 use linpoint_spec::{McasOp, McasRow, Reply};
 
-use super::{Places, share, words};
+use super::support::{FreePlaces, Places, share_with_locals, words};
 use crate::Entry;
 use crate::adapter::{Opened, Opening};
 use crate::definition::Definition;
-use crate::paths::{ANY_THREAD, path_of};
+use crate::paths::path_of;
 
 type Model = linpoint_spec::Mcas<u32>;
 
@@ -26,70 +26,119 @@ pub(super) fn entry() -> Entry {
         .exhibit(Engine::Shuttle, "a late helper applies the operation twice")
 }
 
+// These are the states of an operation.
 const UNDECIDED: usize = 0;
 const PASSED: usize = 1;
 const FAILED: usize = 2;
 
+/// What a word holds. Its lowest bit tells which.
+enum Content {
+    Value(u32),
+    /// A descriptor of the operation with this number.
+    Descriptor(usize),
+}
+
+impl Content {
+    const TAG_BITS: u32 = 1;
+    const DESCRIPTOR_TAG: usize = 1;
+
+    fn pack(self) -> usize {
+        match self {
+            Self::Value(value) => (value as usize) << Self::TAG_BITS,
+            Self::Descriptor(number) => number << Self::TAG_BITS | Self::DESCRIPTOR_TAG,
+        }
+    }
+
+    fn unpack(word: usize) -> Self {
+        let payload = word >> Self::TAG_BITS;
+        if word & Self::DESCRIPTOR_TAG == 0 {
+            Self::Value(payload as u32)
+        } else {
+            Self::Descriptor(payload)
+        }
+    }
+}
+
+#[derive(Clone)]
+struct Operation {
+    thread: usize,
+    /// The rows are sorted by word, so that helping cannot go round in a circle.
+    rows: Vec<McasRow<u32>>,
+}
+
 struct Mcas {
-    /// Twice a value, or one more than twice the number of an operation.
     words: Vec<AtomicUsize>,
-    /// By operation: its thread and its rows.
-    rows: Vec<OnceLock<(usize, Vec<McasRow<u32>>)>>,
+    /// Both of these are indexed by an operation's number.
+    operations: Vec<OnceLock<Operation>>,
     states: Vec<AtomicUsize>,
 }
 
-fn stored(value: u32) -> usize {
-    (value as usize) << 1
+struct Handle {
+    thread: usize,
+    numbers: FreePlaces,
 }
 
 impl Mcas {
-    fn operation(&self, operation: usize) -> &(usize, Vec<McasRow<u32>>) {
-        self.rows[operation].get().expect("an operation is described before it is placed")
-    }
-
     fn read(&self, word: usize) -> u32 {
         loop {
-            match self.words[word].load(SeqCst) {
-                value if value & 1 == 0 => return (value >> 1) as u32,
-                descriptor => self.help(descriptor >> 1),
+            match Content::unpack(self.words[word].load(SeqCst)) {
+                Content::Value(value) => return value,
+                Content::Descriptor(number) => self.help(number),
             }
         }
     }
 
-    fn help(&self, operation: usize) {
-        path_of(linpoint_containers::Event::Helping(ANY_THREAD))
-            .mark_for(self.operation(operation).0);
-        self.complete(operation);
+    fn mcas(&self, handle: &mut Handle, rows: &[McasRow<u32>]) -> bool {
+        let number = handle.numbers.take();
+        let mut rows = rows.to_vec();
+        rows.sort_by_key(|row| row.word);
+        self.operations[number].get_or_init(|| Operation { thread: handle.thread, rows });
+        self.complete(number)
     }
 
-    fn complete(&self, operation: usize) -> bool {
-        let (rows, state, descriptor) =
-            (&self.operation(operation).1, &self.states[operation], operation << 1 | 1);
-        let decision =
-            if rows.iter().all(|row| self.place(state, descriptor, row)) { PASSED } else { FAILED };
-        let passed = state
-            .compare_exchange(UNDECIDED, decision, SeqCst, SeqCst)
-            .map_or_else(|other| other, |_| decision)
-            == PASSED;
+    fn operation(&self, number: usize) -> &Operation {
+        self.operations[number].get().expect("an operation is described before it is placed")
+    }
+
+    fn help(&self, number: usize) {
+        let owner = self.operation(number).thread;
+        path_of(Event::Helping(owner)).mark_for(owner);
+        self.complete(number);
+    }
+
+    /// Places the descriptors, decides the operation, and puts values in their stead.
+    fn complete(&self, number: usize) -> bool {
+        let rows = &self.operation(number).rows;
+        let all_placed = rows.iter().all(|row| self.place(number, row));
+        let passed = self.decide(number, if all_placed { PASSED } else { FAILED }) == PASSED;
+        let descriptor = Content::Descriptor(number).pack();
         for row in rows {
-            let _ = self.words[row.word].compare_exchange(
-                descriptor,
-                stored(if passed { row.new } else { row.old }),
-                SeqCst,
-                SeqCst,
-            );
+            let value = Content::Value(if passed { row.new } else { row.old }).pack();
+            let _ = self.words[row.word].compare_exchange(descriptor, value, SeqCst, SeqCst);
         }
         passed
     }
 
-    fn place(&self, state: &AtomicUsize, descriptor: usize, row: &McasRow<u32>) -> bool {
-        while state.load(SeqCst) == UNDECIDED {
+    /// Gives the decision that stands, which is the first that any thread proposed.
+    fn decide(&self, number: usize, proposal: usize) -> usize {
+        match self.states[number].compare_exchange(UNDECIDED, proposal, SeqCst, SeqCst) {
+            Ok(_) => proposal,
+            Err(earlier) => earlier,
+        }
+    }
+
+    /// Says whether the row's word now holds the operation's descriptor.
+    fn place(&self, number: usize, row: &McasRow<u32>) -> bool {
+        let old = Content::Value(row.old).pack();
+        let descriptor = Content::Descriptor(number).pack();
+        while self.states[number].load(SeqCst) == UNDECIDED {
             // The fault: nothing notices if the operation is decided between these two steps.
-            match self.words[row.word].compare_exchange(stored(row.old), descriptor, SeqCst, SeqCst)
-            {
-                Err(other) if other != descriptor && other & 1 == 1 => self.help(other >> 1),
-                Err(other) => return other == descriptor,
-                Ok(_) => return true,
+            let placed = self.words[row.word].compare_exchange(old, descriptor, SeqCst, SeqCst);
+            let Err(found) = placed else { return true };
+            match Content::unpack(found) {
+                Content::Descriptor(other) if other == number => return true,
+                Content::Descriptor(other) => self.help(other),
+                Content::Value(_) => return false,
             }
         }
         false
@@ -97,27 +146,16 @@ impl Mcas {
 }
 
 fn open(opening: &Opening<'_, Model>) -> Opened<Model> {
-    let places = Places::new(opening, 1);
+    let places = Places::new(opening.scenario);
+    let word = |index| AtomicUsize::labelled(0, Label::new("word", Some(index), Content::TAG_BITS));
     let mcas = Mcas {
-        words: (0..opening.model.words())
-            .map(|word| AtomicUsize::labelled(0, Label::new("word", Some(word), 1)))
-            .collect(),
-        rows: vec![OnceLock::new(); places.count()],
+        words: (0..opening.model.words()).map(word).collect(),
+        operations: vec![OnceLock::new(); places.count()],
         states: words("state", places.count()),
     };
-    share(
-        opening,
-        mcas,
-        |thread| (thread, places.of(thread)),
-        |mcas, (thread, free), op| match op {
-            McasOp::Read(word) => Reply::Item(Some(mcas.read(*word))),
-            McasOp::Mcas(rows) => {
-                let (operation, mut rows) =
-                    (free.pop().expect("there is a place for each call"), rows.clone());
-                rows.sort_by_key(|row| row.word);
-                mcas.rows[operation].get_or_init(|| (*thread, rows));
-                Reply::Flag(mcas.complete(operation))
-            }
-        },
-    )
+    let handle_of = |thread| Handle { thread, numbers: places.of(thread) };
+    share_with_locals(opening, mcas, handle_of, |mcas, handle, op| match op {
+        McasOp::Read(word) => Reply::Item(Some(mcas.read(*word))),
+        McasOp::Mcas(rows) => Reply::Flag(mcas.mcas(handle, rows)),
+    })
 }

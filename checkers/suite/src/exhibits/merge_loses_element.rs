@@ -1,7 +1,7 @@
 //! The thesis's listing 3.8: the merge reads a thread's tail before it takes that thread's lock.
 //!
-//! A value that is added in between is moved with the list, but lies beyond the shared tail, and the
-//! next merge links over it. The dequeuing thread stands in for the helper.
+//! A value that is added in between is moved with the list, but lies beyond the shared tail, and
+//! the next merge links over it. The dequeuing thread stands in for the helper.
 
 use std::sync::atomic::Ordering::SeqCst;
 
@@ -12,77 +12,92 @@ use linpoint_history::{Consistency, Engine};
 use linpoint_spec::QueueOp::{Dequeue, Enqueue};
 use linpoint_spec::Reply;
 
-use super::{share, words};
+use super::support::{NULL, share, words};
 use crate::Entry;
 use crate::adapter::{Opened, Opening};
 use crate::definition::Definition;
 
 type Model = linpoint_spec::Queue<usize>;
 
-/// A value is the number of its own node. Node 0 is the first dummy.
+/// A value is the number of its own node.
 const NODES: usize = 8;
+const FIRST_DUMMY: usize = 0;
 
 pub(super) fn entry() -> Entry {
     let scenario =
         Scenario::new("enqueues during a merge", vec![vec![Enqueue(3), Enqueue(4)], vec![Dequeue]])
-            .after(vec![Enqueue(1), Enqueue(2)]);
+            .after(vec![Enqueue(1), Enqueue(2)])
+            .then(vec![Dequeue; 4]);
     Definition::new("merge-loses-element", Model::new(), open, Some(open))
         .accepting(|op| matches!(op, Enqueue(1..NODES) | Dequeue))
         .with_consistency(Consistency::Sequential)
         .without_settings()
-        .with_only(vec![scenario.then(vec![Dequeue; 4])])
+        .with_only(vec![scenario])
         .exhibit(Engine::Shuttle, "a list's tail is read before its lock is taken")
 }
 
 struct Queue {
     nexts: Vec<AtomicUsize>,
-    /// Each thread's first node or 0, under its lock, and its last.
+    /// The first node of each thread's own list, under the lock of that list.
     heads: Vec<Mutex<usize>>,
+    /// The last node of each thread's own list.
     tails: Vec<AtomicUsize>,
-    /// The dummy and the last node of the shared list.
-    ends: Mutex<(usize, usize)>,
+    ends: Mutex<Ends>,
+}
+
+/// The ends of the shared list, which is empty when they are the same node.
+struct Ends {
+    dummy: usize,
+    last: usize,
 }
 
 impl Queue {
     fn enqueue(&self, thread: usize, node: usize) {
         let mut head = self.heads[thread].lock().expect("no thread panics");
         match self.tails[thread].swap(node, SeqCst) {
-            0 => *head = node,
+            NULL => *head = node,
             last => self.nexts[last].store(node, SeqCst),
         }
     }
 
     fn dequeue(&self) -> Option<usize> {
-        let (dummy, last) = &mut *self.ends.lock().expect("no thread panics");
-        for (head, tail) in self.heads.iter().zip(&self.tails) {
-            // The fault: this belongs after the next line.
-            let own_last = tail.load(SeqCst);
-            let mut head = head.lock().expect("no thread panics");
-            if own_last != 0 {
-                self.nexts[std::mem::replace(last, own_last)]
-                    .store(std::mem::take(&mut head), SeqCst);
-                tail.store(0, SeqCst);
-            }
+        let mut ends = self.ends.lock().expect("no thread panics");
+        for thread in 0..self.heads.len() {
+            self.merge(thread, &mut ends);
         }
-        (dummy != last).then(|| self.nexts[*dummy].load(SeqCst)).inspect(|&first| *dummy = first)
+        if ends.dummy == ends.last {
+            return None;
+        }
+        let first = self.nexts[ends.dummy].load(SeqCst);
+        ends.dummy = first;
+        Some(first)
+    }
+
+    /// Moves a thread's own list to the end of the shared list.
+    fn merge(&self, thread: usize, ends: &mut Ends) {
+        // The fault: this load belongs after the next line, under the lock.
+        let tail = self.tails[thread].load(SeqCst);
+        let mut head = self.heads[thread].lock().expect("no thread panics");
+        if tail == NULL {
+            return;
+        }
+        self.nexts[ends.last].store(*head, SeqCst);
+        ends.last = tail;
+        *head = NULL;
+        self.tails[thread].store(NULL, SeqCst);
     }
 }
 
 fn open(opening: &Opening<'_, Model>) -> Opened<Model> {
-    let heads = (0..opening.threads).map(|_| Mutex::new(0)).collect();
+    let heads = (0..opening.threads).map(|_| Mutex::new(NULL)).collect();
     let queue = Queue {
         nexts: words("next", NODES),
         heads,
         tails: words("tail", opening.threads),
-        ends: Mutex::new((0, 0)),
+        ends: Mutex::new(Ends { dummy: FIRST_DUMMY, last: FIRST_DUMMY }),
     };
-    share(
-        opening,
-        queue,
-        |thread| thread,
-        |queue, thread, op| match *op {
-            Enqueue(value) => (queue.enqueue(*thread, value), Reply::Flag(true)).1,
-            _ => Reply::Item(queue.dequeue()),
-        },
-    )
+    share(opening, queue, |queue, thread, op| match *op {
+        Enqueue(value) => Reply::success_after(|| queue.enqueue(thread, value)),
+        _ => Reply::Item(queue.dequeue()),
+    })
 }

@@ -1,8 +1,11 @@
 //! Tervel frees an operation's record after one scan finds no hazard pointer on it (§5.3.5).
 //!
-//! A late helper, which watches the record, puts one of its descriptors in the word. The scan passes
-//! a reader's hazard pointer. The reader finds the descriptor and watches the record. The helper
-//! takes the descriptor out and leaves, and the scan passes its hazard pointer too.
+//! The scan reads the hazard pointers one by one, and can miss a record that is watched throughout:
+//!
+//! 1. A late helper, which watches the record, puts one of its descriptors in the word.
+//! 2. The scan passes a reader's hazard pointer, which is still clear.
+//! 3. The reader finds the descriptor and watches the record.
+//! 4. The helper takes the descriptor out and leaves, and the scan passes its hazard pointer too.
 
 use std::sync::atomic::Ordering::SeqCst;
 
@@ -12,21 +15,25 @@ use linpoint_history::Engine;
 use linpoint_spec::RegisterOp::{Read, Write};
 use linpoint_spec::Reply;
 
-use super::{share, word, words};
+use super::support::{share, word, words};
 use crate::Entry;
 use crate::adapter::{Opened, Opening};
 use crate::definition::Definition;
 
 type Model = linpoint_spec::Register<usize>;
 
-/// The word holds this times its value, plus the number of the thread whose descriptor covers it.
-const VALUE: usize = 4;
-/// The one write of the scenario, which has the one record.
+/// The value of the scenario's one write, which has the one record.
 const WRITTEN: usize = 1;
-/// The thread whose turn it is to look at the announcement table.
+/// The thread whose turn it is to check the announcement table.
 const HELPER: usize = 2;
+
+// The link is in one of these two states, or holds the tag of the descriptor that won it.
 const OPEN: usize = 0;
 const FREED: usize = 9;
+
+// With only one record, a hazard pointer or an announcement either points to it or is null.
+const NULL: usize = 0;
+const RECORD: usize = 1;
 
 pub(super) fn entry() -> Entry {
     let scenario = Scenario::new(
@@ -43,67 +50,103 @@ pub(super) fn entry() -> Entry {
         )
 }
 
+/// The word holds a value times this, plus a tag. The tag is 0 for a plain value. For a descriptor
+/// that covers the value, it is one more than the number of the thread that placed it.
+const TAGS: usize = 4;
+
+fn plain(value: usize) -> usize {
+    value * TAGS
+}
+
+fn covered_by(thread: usize, plain: usize) -> usize {
+    plain + thread + 1
+}
+
+fn value_of(word: usize) -> usize {
+    word / TAGS
+}
+
+fn tag_of(word: usize) -> usize {
+    word % TAGS
+}
+
+fn is_descriptor(word: usize) -> bool {
+    tag_of(word) != 0
+}
+
 struct Register {
     word: AtomicUsize,
     announced: AtomicUsize,
-    /// The record: it names the descriptor that won the association.
+    /// The record's one field, which names the descriptor that won the association.
     link: AtomicUsize,
     hazards: Vec<AtomicUsize>,
 }
 
 impl Register {
-    fn take_out(&self, descriptor: usize) {
-        let winner = self.link.compare_exchange(OPEN, descriptor % VALUE, SeqCst, SeqCst).err();
-        assert!(winner != Some(FREED), "the record is used after it was freed");
-        let won = winner.is_none_or(|winner| winner == descriptor % VALUE);
-        let _ = self.word.compare_exchange(
-            descriptor,
-            VALUE * if won { WRITTEN } else { descriptor / VALUE },
-            SeqCst,
-            SeqCst,
-        );
-    }
-
-    fn complete(&self, thread: usize) {
-        if self.link.load(SeqCst) == OPEN {
-            let cover = |old| (old % VALUE == 0).then_some(old + thread + 1);
-            self.take_out(
-                self.word
-                    .fetch_update(SeqCst, SeqCst, cover)
-                    .map_or_else(|theirs| theirs, |old| old + thread + 1),
-            );
+    fn write(&self, thread: usize) {
+        self.announced.store(RECORD, SeqCst);
+        self.complete(thread);
+        self.announced.store(NULL, SeqCst);
+        // The read takes out any descriptor that is still in the word.
+        self.read(thread);
+        // The fault: only a second scan is conclusive.
+        if self.hazards.iter().all(|hazard| hazard.load(SeqCst) == NULL) {
+            self.link.store(FREED, SeqCst);
         }
     }
 
     fn read(&self, thread: usize) -> usize {
         loop {
             let seen = self.word.load(SeqCst);
-            if seen.is_multiple_of(VALUE) {
-                return seen / VALUE;
+            if !is_descriptor(seen) {
+                return value_of(seen);
             }
             self.watching(thread, || {
                 if self.word.load(SeqCst) == seen {
-                    self.take_out(seen)
+                    self.take_out(seen);
                 }
             });
         }
     }
 
-    fn watching(&self, thread: usize, work: impl FnOnce()) {
-        self.hazards[thread].store(1, SeqCst);
-        work();
-        self.hazards[thread].store(0, SeqCst);
+    fn help_if_announced(&self, thread: usize) {
+        self.watching(thread, || {
+            if self.announced.load(SeqCst) == RECORD {
+                self.complete(thread);
+            }
+        });
     }
 
-    fn write(&self, thread: usize) {
-        self.announced.store(1, SeqCst);
-        self.complete(thread);
-        self.announced.store(0, SeqCst);
-        self.read(thread);
-        // The fault: only a second scan is conclusive.
-        if self.hazards.iter().all(|hazard| hazard.load(SeqCst) == 0) {
-            self.link.store(FREED, SeqCst);
+    /// Does `work` with the thread's hazard pointer on the record.
+    fn watching(&self, thread: usize, work: impl FnOnce()) {
+        self.hazards[thread].store(RECORD, SeqCst);
+        work();
+        self.hazards[thread].store(NULL, SeqCst);
+    }
+
+    /// Completes the write, through a descriptor of this thread or one that is already placed.
+    fn complete(&self, thread: usize) {
+        if self.link.load(SeqCst) != OPEN {
+            return;
         }
+        let cover = |old| if is_descriptor(old) { None } else { Some(covered_by(thread, old)) };
+        let descriptor = match self.word.fetch_update(SeqCst, SeqCst, cover) {
+            Ok(old) => covered_by(thread, old),
+            Err(theirs) => theirs,
+        };
+        self.take_out(descriptor);
+    }
+
+    /// Replaces a descriptor by the written value if it wins the link, and else by the old value.
+    fn take_out(&self, descriptor: usize) {
+        let tag = tag_of(descriptor);
+        let winner = match self.link.compare_exchange(OPEN, tag, SeqCst, SeqCst) {
+            Ok(_) => tag,
+            Err(earlier) => earlier,
+        };
+        assert!(winner != FREED, "the record is used after it was freed");
+        let value = if winner == tag { WRITTEN } else { value_of(descriptor) };
+        let _ = self.word.compare_exchange(descriptor, plain(value), SeqCst, SeqCst);
     }
 }
 
@@ -114,22 +157,13 @@ fn open(opening: &Opening<'_, Model>) -> Opened<Model> {
         link: word("record"),
         hazards: words("hazard", opening.threads),
     };
-    share(
-        opening,
-        register,
-        |thread| thread,
-        |register, &mut thread, op| {
-            if *op != Read {
-                return (register.write(thread), Reply::Done).1;
-            }
+    share(opening, register, |register, thread, op| match op {
+        Read => {
             if thread == HELPER {
-                register.watching(thread, || {
-                    if register.announced.load(SeqCst) != 0 {
-                        register.complete(thread)
-                    }
-                });
+                register.help_if_announced(thread);
             }
             Reply::Item(Some(register.read(thread)))
-        },
-    )
+        }
+        _ => Reply::done_after(|| register.write(thread)),
+    })
 }

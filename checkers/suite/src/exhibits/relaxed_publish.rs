@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 use linpoint_history::Engine;
 use linpoint_spec::{Reply, StackOp};
 
-use super::{Nodes, StackModel as Model, open_stack};
+use super::support::{ArrayStack, NULL, StackModel as Model};
 use crate::Entry;
 use crate::adapter::{Opened, Opening};
 use crate::definition::Definition;
@@ -20,26 +20,31 @@ pub(super) fn entry() -> Entry {
         .exhibit(Engine::Loom, "a node is published without Release, which only loom sees")
 }
 
-fn push(stack: &Nodes, node: usize, value: usize) -> bool {
+fn push(stack: &ArrayStack, node: usize, value: usize) {
     stack.values[node].store(value, Relaxed);
-    let link = |top| (stack.nexts[node].store(top, Relaxed), Some(node)).1;
-    // The fault: this must be Release.
-    stack.head.fetch_update(Relaxed, Relaxed, link).is_ok()
+    let link_above = |top| {
+        stack.nexts[node].store(top, Relaxed);
+        Some(node)
+    };
+    // The fault: the first ordering must be Release.
+    let pushed = stack.head.fetch_update(Relaxed, Relaxed, link_above);
+    pushed.expect("`link_above` never refuses");
 }
 
-fn pop(stack: &Nodes) -> Option<usize> {
-    let top = stack
-        .head
-        .fetch_update(AcqRel, Acquire, |top| (top != 0).then(|| stack.nexts[top].load(Relaxed)));
-    top.ok().map(|top| stack.values[top].load(Relaxed))
+fn pop(stack: &ArrayStack) -> Option<usize> {
+    let next_of = |top: usize| match top {
+        NULL => None,
+        top => Some(stack.nexts[top].load(Relaxed)),
+    };
+    // This Acquire would pair with the Release that the push lacks.
+    let top = stack.head.fetch_update(AcqRel, Acquire, next_of).ok()?;
+    Some(stack.values[top].load(Relaxed))
 }
 
 fn open(opening: &Opening<'_, Model>) -> Opened<Model> {
     // Nodes are never reused, so there is no ABA.
-    open_stack(opening, |stack, free, op| match *op {
-        StackOp::Push(value) => {
-            Reply::Flag(push(stack, free.pop().expect("there is a node for each call"), value))
-        }
+    ArrayStack::open(opening, |stack, free, op| match *op {
+        StackOp::Push(value) => Reply::success_after(|| push(stack, free.take(), value)),
         _ => Reply::Item(pop(stack)),
     })
 }

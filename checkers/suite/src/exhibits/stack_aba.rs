@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use linpoint_history::Engine;
 use linpoint_spec::{Reply, StackOp};
 
-use super::{Nodes, StackModel as Model, open_stack};
+use super::support::{ArrayStack, FreePlaces, NULL, StackModel as Model};
 use crate::Entry;
 use crate::adapter::{Opened, Opening};
 use crate::definition::Definition;
@@ -21,33 +21,37 @@ pub(super) fn entry() -> Entry {
         .exhibit(Engine::Shuttle, "a popped node is reused without protection")
 }
 
-fn push(stack: &Nodes, free: &mut Vec<usize>, value: usize) -> bool {
-    let node = free.pop().expect("there is a node for each call");
+fn push(stack: &ArrayStack, free: &mut FreePlaces, value: usize) {
+    let node = free.take();
     stack.values[node].store(value, SeqCst);
     loop {
         let top = stack.head.load(SeqCst);
         stack.nexts[node].store(top, SeqCst);
         if stack.head.compare_exchange(top, node, SeqCst, SeqCst).is_ok() {
-            return true;
+            return;
         }
     }
 }
 
-fn pop(stack: &Nodes, free: &mut Vec<usize>) -> Option<usize> {
+fn pop(stack: &ArrayStack, free: &mut FreePlaces) -> Option<usize> {
     loop {
-        let top = Some(stack.head.load(SeqCst)).filter(|&top| top != 0)?;
-        let (value, next) = (stack.values[top].load(SeqCst), stack.nexts[top].load(SeqCst));
+        let top = stack.head.load(SeqCst);
+        if top == NULL {
+            return None;
+        }
+        let value = stack.values[top].load(SeqCst);
+        let next = stack.nexts[top].load(SeqCst);
         if stack.head.compare_exchange(top, next, SeqCst, SeqCst).is_ok() {
-            // The fault: another pop may still be looking at this node.
-            free.push(top);
+            // The fault: another pop may still hold this node as its `top`.
+            free.give_back(top);
             return Some(value);
         }
     }
 }
 
 fn open(opening: &Opening<'_, Model>) -> Opened<Model> {
-    open_stack(opening, |stack, free, op| match *op {
-        StackOp::Push(value) => Reply::Flag(push(stack, free, value)),
+    ArrayStack::open(opening, |stack, free, op| match *op {
+        StackOp::Push(value) => Reply::success_after(|| push(stack, free, value)),
         _ => Reply::Item(pop(stack, free)),
     })
 }

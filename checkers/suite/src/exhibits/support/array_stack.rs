@@ -1,0 +1,34 @@
+//! The memory of a linked stack, without its operations.
+
+use linpoint_explore::sync::atomic::AtomicUsize;
+use linpoint_spec::{Reply, StackOp};
+
+use super::places::{FreePlaces, Places};
+use super::sharing::share_with_locals;
+use super::words::{word, words};
+use crate::adapter::{Opened, Opening};
+
+pub(crate) type StackModel = linpoint_spec::Stack<usize>;
+
+/// A linked stack whose nodes are places in two arrays.
+pub(crate) struct ArrayStack {
+    pub head: AtomicUsize,
+    pub values: Vec<AtomicUsize>,
+    pub nexts: Vec<AtomicUsize>,
+}
+
+impl ArrayStack {
+    /// Makes a stack with a node for each call, and gives each thread a list of its free nodes.
+    pub fn open(
+        opening: &Opening<'_, StackModel>,
+        call: fn(&Self, &mut FreePlaces, &StackOp<usize>) -> Reply<usize>,
+    ) -> Opened<StackModel> {
+        let places = Places::new(opening.scenario);
+        let stack = Self {
+            values: words("value", places.count()),
+            nexts: words("next", places.count()),
+            head: word("head"),
+        };
+        share_with_locals(opening, stack, |thread| places.of(thread), call)
+    }
+}
