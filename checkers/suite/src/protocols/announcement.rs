@@ -1,64 +1,72 @@
 //! The announcement scheme (Feldman, §5.3.3), on a counter.
 //!
-//! Thread 0 performs one addition. Two rivals add for ever, and look at its announcement every few
-//! operations. The counter's value does not matter, only whether it has changed since a thread read
-//! it, so the states are finite although the runs are not.
+//! Thread 0, the announcer, performs one addition. Two rivals add for ever, and check for its
+//! announcement every few operations. The counter's value does not matter, only whether it has
+//! changed since a thread read it, so the states are finite although the runs are not.
 
 use linpoint_explore::Progress;
 use stateright::Property;
 
-use super::{Explored, Protocol};
-use crate::{Entry, Kind};
+use super::protocol::{Explored, Protocol};
+use super::runner::{correct, exhibit};
+use crate::Entry;
 
 const THREADS: usize = 3;
+const ANNOUNCER: usize = 0;
+const RIVALS: u8 = THREADS as u8 - 1;
 const RETRY_LIMIT: u8 = 2;
 const HELP_DELAY: u8 = 1;
-/// Two steps for each fast attempt and one to announce. Then three for each attempt that a rival's
-/// operation spoils before that rival helps, two more attempts for the helper's descriptor and what
-/// follows it, and one step to see that all is done.
-const BOUND: u8 = 2 * RETRY_LIMIT + 1 + 3 * (THREADS as u8 - 1) * (HELP_DELAY + 1) + 7;
+
+/// The most steps that the announcer takes.
+const BOUND: u8 = {
+    const FAST_ATTEMPT: u8 = 2;
+    const SLOW_ATTEMPT: u8 = 3;
+    let until_announced = RETRY_LIMIT * FAST_ATTEMPT + 1;
+    // Each operation that a rival completes before it helps can spoil one attempt.
+    let spoiled_attempts = RIVALS * (HELP_DELAY + 1);
+    // The helper's descriptor and what follows it cost two more attempts, and it takes one step to
+    // see that all is done.
+    until_announced + (spoiled_attempts + 2) * SLOW_ATTEMPT + 1
+};
 
 pub(super) fn entries() -> [Entry; 3] {
-    let entry = |name, kind, helps, associates, about| {
-        Explored::entry(name, Announcement { helps, associates }, kind, Progress::WaitFree, about)
-    };
+    let whole = Announcement { helps: true, associates: true };
     [
-        entry(
+        correct(
             "announcement-protocol",
-            Kind::Protocol,
-            true,
-            true,
+            whole,
             "the announcement scheme: exactly once, in a bounded number of steps",
         ),
-        entry(
+        exhibit(
             "announcement-protocol-never-helps",
-            Kind::Exhibit,
-            false,
-            true,
+            Announcement { helps: false, ..whole },
             "the same, but rivals never look at the table",
         ),
-        entry(
+        exhibit(
             "announcement-protocol-without-association",
-            Kind::Exhibit,
-            true,
-            false,
+            Announcement { associates: false, ..whole },
             "the same, but every descriptor counts as associated",
         ),
     ]
 }
 
-#[derive(Clone)]
+/// The scheme, with a switch for each part that an exhibit leaves out.
+#[derive(Clone, Copy)]
 struct Announcement {
     helps: bool,
     associates: bool,
 }
 
+/// A thread's program counter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Next {
+    /// A rival begins an addition, and checks for an announcement if that is due.
     Begin,
+    // The fast path is these two steps.
     Read,
-    Swap,
+    CompareAndSwap,
     Announce,
+    // The slow path is these four steps, for the announcer and its helpers alike.
     CheckLink,
     ReadForAnnounced,
     Place,
@@ -71,22 +79,113 @@ struct State {
     next: [Next; THREADS],
     /// Whether the counter is as each thread last read it.
     unchanged: [bool; THREADS],
+    /// How many more additions each thread begins before it checks for an announcement.
     until_help: [u8; THREADS],
     /// The thread whose descriptor is in the counter.
     descriptor: Option<usize>,
     announced: bool,
     /// The thread whose descriptor won the link.
     winner: Option<usize>,
+    /// How often the announcer has failed on the fast path.
     failures: u8,
+    /// How many steps the announcer has taken.
     steps: u8,
+    /// How often the announcer's addition has been applied.
     applied: u8,
 }
 
+impl State {
+    fn change_counter(&mut self) {
+        self.unchanged = [false; THREADS];
+    }
+
+    fn announcer_has_returned(&self) -> bool {
+        self.next[ANNOUNCER] == Next::Finished
+    }
+}
+
+/// Where a step leaves its thread, and what the trace says of it.
+type Transition = (Next, &'static str);
+
+/// Where a thread goes once the announced addition is complete. A rival still has its own to do.
+fn after_helping(me: usize) -> Next {
+    if me == ANNOUNCER { Next::Finished } else { Next::Read }
+}
+
 impl Announcement {
-    /// Associates the descriptor in the counter if it can, and takes it out.
-    fn resolve(&self, state: &mut State) -> &'static str {
-        let Some(placer) = state.descriptor.take() else { return "finds its descriptor gone" };
-        if *state.winner.get_or_insert(placer) == placer || !self.associates {
+    fn begin(&self, state: &mut State, me: usize) -> Transition {
+        let is_due = state.until_help[me] == 0;
+        state.until_help[me] = if is_due { HELP_DELAY } else { state.until_help[me] - 1 };
+        if self.helps && is_due && state.announced {
+            (Next::CheckLink, "sees the announcement")
+        } else {
+            (Next::Read, "begins an addition")
+        }
+    }
+
+    /// Reads the counter and goes to `onward`, or resolves a descriptor there and goes to `again`.
+    fn read(&self, state: &mut State, me: usize, onward: Next, again: Next) -> Transition {
+        if let Some(placer) = state.descriptor {
+            return (again, self.resolve(state, placer));
+        }
+        state.unchanged[me] = true;
+        (onward, "reads the counter")
+    }
+
+    fn compare_and_swap(state: &mut State, me: usize) -> Transition {
+        if !state.unchanged[me] {
+            let mut next = Next::Read;
+            if me == ANNOUNCER {
+                state.failures += 1;
+                if state.failures == RETRY_LIMIT {
+                    next = Next::Announce;
+                }
+            }
+            return (next, "finds the counter changed");
+        }
+        state.change_counter();
+        let mut next = Next::Begin;
+        if me == ANNOUNCER {
+            state.applied += 1;
+            next = Next::Finished;
+        }
+        (next, "adds on the fast path")
+    }
+
+    fn announce(state: &mut State) -> Transition {
+        state.announced = true;
+        (Next::CheckLink, "announces")
+    }
+
+    fn check_link(state: &State, me: usize) -> Transition {
+        match state.winner {
+            Some(_) => (after_helping(me), "finds the announced addition complete"),
+            None => (Next::ReadForAnnounced, "finds the link open"),
+        }
+    }
+
+    fn place(state: &mut State, me: usize) -> Transition {
+        if !state.unchanged[me] {
+            return (Next::CheckLink, "finds the counter changed");
+        }
+        state.change_counter();
+        state.descriptor = Some(me);
+        (Next::Resolve, "places a descriptor")
+    }
+
+    fn resolve_own(&self, state: &mut State, me: usize) -> Transition {
+        if state.descriptor == Some(me) {
+            (after_helping(me), self.resolve(state, me))
+        } else {
+            (after_helping(me), "finds its descriptor gone")
+        }
+    }
+
+    /// Takes the descriptor of `placer` out of the counter, and associates it if the link is open.
+    fn resolve(&self, state: &mut State, placer: usize) -> &'static str {
+        state.descriptor = None;
+        let winner = *state.winner.get_or_insert(placer);
+        if winner == placer || !self.associates {
             state.applied += 1;
             "applies the announced addition"
         } else {
@@ -101,17 +200,19 @@ impl Protocol for Announcement {
 
     const THREADS: usize = THREADS;
     const SCENARIO: &str = "one addition against two rivals that never stop";
+    const PROGRESS: Progress = Progress::WaitFree;
 
     fn implements() -> Self::Implements {
         Self::Implements::default()
     }
 
     fn start(&self) -> State {
-        let (next, until_help) = ([Next::Read, Next::Begin, Next::Begin], [HELP_DELAY; THREADS]);
+        let mut next = [Next::Begin; THREADS];
+        next[ANNOUNCER] = Next::Read;
         State {
             next,
             unchanged: [false; THREADS],
-            until_help,
+            until_help: [HELP_DELAY; THREADS],
             descriptor: None,
             announced: false,
             winner: None,
@@ -122,58 +223,22 @@ impl Protocol for Announcement {
     }
 
     fn step(&self, state: &mut State, me: usize) -> Option<String> {
-        let (after_helping, after_adding) =
-            if me == 0 { (Next::Finished, Next::Finished) } else { (Next::Read, Next::Begin) };
-        let (next, did) = match state.next[me] {
+        let (next, text) = match state.next[me] {
+            Next::Begin => self.begin(state, me),
+            Next::Read => self.read(state, me, Next::CompareAndSwap, Next::Read),
+            Next::CompareAndSwap => Self::compare_and_swap(state, me),
+            Next::Announce => Self::announce(state),
+            Next::CheckLink => Self::check_link(state, me),
+            Next::ReadForAnnounced => self.read(state, me, Next::Place, Next::CheckLink),
+            Next::Place => Self::place(state, me),
+            Next::Resolve => self.resolve_own(state, me),
             Next::Finished => return None,
-            Next::Begin => {
-                let looks = state.until_help[me] == 0 && self.helps;
-                state.until_help[me] = state.until_help[me].checked_sub(1).unwrap_or(HELP_DELAY);
-                if looks && state.announced {
-                    (Next::CheckLink, "sees the announcement")
-                } else {
-                    (Next::Read, "begins an addition")
-                }
-            }
-            Next::Read if state.descriptor.is_some() => (Next::Read, self.resolve(state)),
-            Next::ReadForAnnounced if state.descriptor.is_some() => {
-                (Next::CheckLink, self.resolve(state))
-            }
-            reading @ (Next::Read | Next::ReadForAnnounced) => {
-                state.unchanged[me] = true;
-                (if reading == Next::Read { Next::Swap } else { Next::Place }, "reads the counter")
-            }
-            Next::Swap if state.unchanged[me] => {
-                (state.unchanged, state.applied) =
-                    ([false; THREADS], state.applied + u8::from(me == 0));
-                (after_adding, "adds on the fast path")
-            }
-            Next::Swap => {
-                state.failures += u8::from(me == 0);
-                (
-                    if me == 0 && state.failures == RETRY_LIMIT {
-                        Next::Announce
-                    } else {
-                        Next::Read
-                    },
-                    "finds the counter changed",
-                )
-            }
-            Next::Announce => (Next::CheckLink, (state.announced = true, "announces").1),
-            Next::CheckLink if state.winner.is_some() => {
-                (after_helping, "finds the announced addition complete")
-            }
-            Next::CheckLink => (Next::ReadForAnnounced, "finds the link open"),
-            Next::Place if state.unchanged[me] => {
-                (state.unchanged, state.descriptor) = ([false; THREADS], Some(me));
-                (Next::Resolve, "places a descriptor")
-            }
-            Next::Place => (Next::CheckLink, "finds the counter changed"),
-            Next::Resolve if state.descriptor == Some(me) => (after_helping, self.resolve(state)),
-            Next::Resolve => (after_helping, "finds its descriptor gone"),
         };
-        (state.next[me], state.steps) = (next, state.steps + u8::from(me == 0));
-        Some(did.to_owned())
+        state.next[me] = next;
+        if me == ANNOUNCER {
+            state.steps += 1;
+        }
+        Some(text.to_owned())
     }
 
     fn properties() -> Vec<Property<Explored<Self>>> {
@@ -181,14 +246,14 @@ impl Protocol for Announcement {
         vec![
             P::always("the addition is applied at most once", |_, state| state.applied <= 1),
             P::always("the addition is applied before it returns", |_, state| {
-                state.next[0] != Next::Finished || state.applied > 0
+                !state.announcer_has_returned() || state.applied > 0
             }),
             P::always("thread 0 stays within its bound on steps", |_, state| state.steps <= BOUND),
             P::sometimes("the fast path succeeds", |_, state| {
-                state.next[0] == Next::Finished && !state.announced
+                state.announcer_has_returned() && !state.announced
             }),
             P::sometimes("a rival completes the announced addition", |_, state| {
-                state.winner.is_some_and(|winner| winner != 0)
+                state.winner.is_some_and(|winner| winner != ANNOUNCER)
             }),
             P::sometimes("a descriptor is placed late", |_, state| {
                 state.descriptor.is_some() && state.winner.is_some()

@@ -1,45 +1,61 @@
 //! Multi-word compare-and-swap with association (Feldman, §4.2.3 and §4.2.4).
 //!
-//! Three threads each perform one operation on three words. Beside the words stands what they should
-//! hold, which changes in one step when an operation passes.
+//! Three threads each perform one operation on three words, and an operation has its thread's
+//! number. Beside the words stands what they should hold, which changes in one step when an
+//! operation passes.
 
 use linpoint_explore::Progress;
 use stateright::Property;
 
-use super::{Explored, Protocol};
-use crate::{Entry, Kind};
+use super::protocol::{Explored, Protocol};
+use super::runner::{correct, exhibit};
+use crate::Entry;
 
-/// For each thread's operation, its rows as (word, old, new). The third gives word 1 its first
-/// value back, which is what a late helper of the first needs.
-const ROWS: [[(usize, u8, u8); 2]; 3] =
-    [[(0, 0, 1), (1, 0, 1)], [(0, 1, 2), (2, 0, 1)], [(1, 1, 0), (2, 0, 2)]];
+const THREADS: usize = 3;
+const WORDS: usize = 3;
+const ROWS: usize = 2;
+const FIRST_ROW: usize = 0;
+/// An operation passes in the step that associates this row.
+const LAST_ROW: usize = ROWS - 1;
+
+/// One row of an operation: `word` must hold `old`, and is to hold `new`.
+#[derive(Clone, Copy)]
+struct Row {
+    word: usize,
+    old: u8,
+    new: u8,
+}
+
+/// The third operation gives word 1 its first value back, which is what a late helper of the first
+/// needs.
+const OPERATIONS: [[Row; ROWS]; THREADS] = [
+    [Row { word: 0, old: 0, new: 1 }, Row { word: 1, old: 0, new: 1 }],
+    [Row { word: 0, old: 1, new: 2 }, Row { word: 2, old: 0, new: 1 }],
+    [Row { word: 1, old: 1, new: 0 }, Row { word: 2, old: 0, new: 2 }],
+];
 
 pub(super) fn entries() -> [Entry; 2] {
-    let about = "MCAS with association: atomic, and applied at most once";
-    let broken = "the same, but every descriptor counts as associated";
     [
-        Explored::entry(
+        correct(
             "mcas-protocol",
             Mcas { associates: true },
-            Kind::Protocol,
-            Progress::LockFree,
-            about,
+            "MCAS with association: atomic, and applied at most once",
         ),
-        Explored::entry(
+        exhibit(
             "mcas-protocol-without-association",
             Mcas { associates: false },
-            Kind::Exhibit,
-            Progress::LockFree,
-            broken,
+            "the same, but every descriptor counts as associated",
         ),
     ]
 }
 
+/// The protocol, with a switch for the part that the exhibit leaves out.
 #[derive(Clone)]
 struct Mcas {
     associates: bool,
 }
 
+/// What the thread `placer` puts in a word on behalf of one row of an operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Descriptor {
     op: usize,
@@ -53,6 +69,7 @@ enum Word {
     Holds(Descriptor),
 }
 
+/// A row's link, which is set once and says whose descriptor speaks for the row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Link {
     Open,
@@ -60,7 +77,7 @@ enum Link {
     Failed,
 }
 
-/// What a thread has still to do. It works on the last task of its list.
+/// One step that a thread has still to take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Task {
     CheckLink { op: usize, row: usize },
@@ -74,18 +91,41 @@ enum Task {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct State {
-    words: [Word; 3],
-    links: [[Link; 2]; 3],
-    tasks: [Vec<Task>; 3],
+    words: [Word; WORDS],
+    links: [[Link; ROWS]; THREADS],
+    /// Each thread's call stack. It takes the last task next.
+    tasks: [Vec<Task>; THREADS],
     /// What the words should hold.
-    ideal: [u8; 3],
+    ideal: [u8; WORDS],
     /// Whether an operation passed while a word did not hold its old value.
     passed_wrongly: bool,
     /// How often each row's new value was written.
-    applied: [[u8; 2]; 3],
+    applied: [[u8; ROWS]; THREADS],
     lost_association: bool,
 }
 
+impl State {
+    fn passed(&self, op: usize) -> bool {
+        matches!(self.links[op][LAST_ROW], Link::WonBy(_))
+    }
+
+    /// Applies an operation to the ideal words. This is its linearization point.
+    fn pass(&mut self, op: usize) {
+        for Row { word, old, new } in OPERATIONS[op] {
+            if self.ideal[word] != old {
+                self.passed_wrongly = true;
+            }
+            self.ideal[word] = new;
+        }
+    }
+
+    /// Makes `tasks` the thread's next steps, in this order.
+    fn do_next<const N: usize>(&mut self, thread: usize, tasks: [Task; N]) {
+        self.tasks[thread].extend(tasks.into_iter().rev());
+    }
+}
+
+/// What a word means.
 impl Mcas {
     fn is_associated(&self, state: &State, Descriptor { op, row, placer }: Descriptor) -> bool {
         !self.associates || state.links[op][row] == Link::WonBy(placer)
@@ -99,33 +139,111 @@ impl Mcas {
         match word {
             Word::Value(value) => value,
             Word::Holds(descriptor) => {
-                let (_, old, new) = ROWS[descriptor.op][descriptor.row];
+                let Row { old, new, .. } = OPERATIONS[descriptor.op][descriptor.row];
                 if self.stands_for_new(state, descriptor) { new } else { old }
             }
         }
     }
+}
+
+/// The steps, one for each kind of task. Each gives what the trace says of it.
+impl Mcas {
+    fn check_link(state: &mut State, me: usize, op: usize, row: usize) -> String {
+        match state.links[op][row] {
+            Link::Open => {
+                state.do_next(me, [Task::Read { op, row }]);
+                format!("finds row {row} of operation {op} open")
+            }
+            Link::WonBy(_) if row == FIRST_ROW => {
+                state.do_next(me, [Task::CheckLink { op, row: LAST_ROW }]);
+                format!("goes on to row {LAST_ROW} of operation {op}")
+            }
+            Link::WonBy(_) | Link::Failed => format!("finds operation {op} decided"),
+        }
+    }
+
+    fn read(state: &mut State, me: usize, op: usize, row: usize) -> String {
+        let Row { word, old, .. } = OPERATIONS[op][row];
+        match state.words[word] {
+            Word::Value(value) => {
+                let next =
+                    if value == old { Task::Place { op, row } } else { Task::Fail { op, row } };
+                state.do_next(me, [next]);
+                format!("reads {value} in word {word}")
+            }
+            Word::Holds(other) => {
+                let retry = Task::CheckLink { op, row };
+                state.do_next(me, [Task::Associate(other), Task::Remove(other), retry]);
+                format!("meets operation {} in word {word}, and helps it", other.op)
+            }
+        }
+    }
+
+    fn place(state: &mut State, me: usize, op: usize, row: usize) -> String {
+        let Row { word, old, .. } = OPERATIONS[op][row];
+        if state.words[word] != Word::Value(old) {
+            state.do_next(me, [Task::CheckLink { op, row }]);
+            return format!("finds word {word} changed");
+        }
+        let descriptor = Descriptor { op, row, placer: me };
+        state.words[word] = Word::Holds(descriptor);
+        state.do_next(me, [Task::Associate(descriptor), Task::Remove(descriptor)]);
+        format!("places a descriptor of operation {op} in word {word}")
+    }
+
+    fn fail(state: &mut State, me: usize, op: usize, row: usize) -> String {
+        if state.links[op][row] == Link::Open {
+            state.links[op][row] = Link::Failed;
+        }
+        state.do_next(me, [Task::CheckLink { op, row }]);
+        format!("tries to fail operation {op}")
+    }
+
+    /// The removal of the descriptor is already the thread's next task.
+    fn associate(&self, state: &mut State, me: usize, descriptor: Descriptor) -> String {
+        let Descriptor { op, row, placer } = descriptor;
+        if state.links[op][row] == Link::Open {
+            state.links[op][row] = Link::WonBy(placer);
+            if row == LAST_ROW {
+                state.pass(op);
+            }
+        }
+        if self.is_associated(state, descriptor) {
+            // A winner may be removed only when its operation is decided, so that comes first.
+            state.do_next(me, [Task::CheckLink { op, row: LAST_ROW }]);
+            return format!("associates row {row} of operation {op}");
+        }
+        state.lost_association = true;
+        if placer == me {
+            // A loser is removed at once, and the thread that placed it then checks the row again.
+            state.tasks[me].pop();
+            state.do_next(me, [Task::Remove(descriptor), Task::CheckLink { op, row }]);
+        }
+        format!("loses the association for row {row} of operation {op}")
+    }
 
     fn remove(&self, state: &mut State, descriptor: Descriptor) -> String {
-        let (word, ..) = ROWS[descriptor.op][descriptor.row];
+        let Descriptor { op, row, .. } = descriptor;
+        let word = OPERATIONS[op][row].word;
         if state.words[word] != Word::Holds(descriptor) {
             return format!("finds the descriptor gone from word {word}");
         }
+        if self.stands_for_new(state, descriptor) {
+            state.applied[op][row] += 1;
+        }
         let value = self.meaning(state, state.words[word]);
-        state.applied[descriptor.op][descriptor.row] +=
-            u8::from(self.stands_for_new(state, descriptor));
         state.words[word] = Word::Value(value);
         format!("replaces the descriptor in word {word} by {value}")
     }
-}
 
-impl State {
-    fn passed(&self, op: usize) -> bool {
-        matches!(self.links[op][1], Link::WonBy(_))
-    }
-
-    fn pass(&mut self, op: usize) {
-        for (word, old, new) in ROWS[op] {
-            self.passed_wrongly |= std::mem::replace(&mut self.ideal[word], new) != old;
+    /// Removes the descriptor that won a row of the thread's own operation.
+    fn clean_up(&self, state: &mut State, me: usize, row: usize) -> String {
+        if row == FIRST_ROW {
+            state.do_next(me, [Task::CleanUp { row: LAST_ROW }]);
+        }
+        match state.links[me][row] {
+            Link::WonBy(placer) => self.remove(state, Descriptor { op: me, row, placer }),
+            Link::Open | Link::Failed => format!("has nothing to remove for row {row}"),
         }
     }
 }
@@ -134,133 +252,65 @@ impl Protocol for Mcas {
     type State = State;
     type Implements = linpoint_spec::Mcas<u8>;
 
-    const THREADS: usize = 3;
+    const THREADS: usize = THREADS;
     const SCENARIO: &str = "three operations of two rows on three words";
+    const PROGRESS: Progress = Progress::LockFree;
 
     fn implements() -> Self::Implements {
-        Self::Implements::new(3)
+        Self::Implements::new(WORDS)
     }
 
     fn start(&self) -> State {
-        State {
-            words: [Word::Value(0); 3],
-            links: [[Link::Open; 2]; 3],
-            tasks: [0, 1, 2]
-                .map(|op| vec![Task::CleanUp { row: 0 }, Task::CheckLink { op, row: 0 }]),
-            ideal: [0; 3],
+        let mut state = State {
+            words: [Word::Value(0); WORDS],
+            links: [[Link::Open; ROWS]; THREADS],
+            tasks: Default::default(),
+            ideal: [0; WORDS],
             passed_wrongly: false,
-            applied: [[0; 2]; 3],
+            applied: [[0; ROWS]; THREADS],
             lost_association: false,
+        };
+        for thread in 0..THREADS {
+            let perform = Task::CheckLink { op: thread, row: FIRST_ROW };
+            state.do_next(thread, [perform, Task::CleanUp { row: FIRST_ROW }]);
         }
+        state
     }
 
     fn step(&self, state: &mut State, me: usize) -> Option<String> {
-        let (next, did): (Vec<Task>, _) = match state.tasks[me].pop()? {
-            Task::CheckLink { op, row } => match state.links[op][row] {
-                Link::Open => (
-                    vec![Task::Read { op, row }],
-                    format!("finds row {row} of operation {op} open"),
-                ),
-                Link::WonBy(_) if row == 0 => (
-                    vec![Task::CheckLink { op, row: 1 }],
-                    format!("goes on to row 1 of operation {op}"),
-                ),
-                _ => (vec![], format!("finds operation {op} decided")),
-            },
-            Task::Read { op, row } => match (ROWS[op][row], state.words[ROWS[op][row].0]) {
-                ((word, old, _), Word::Value(value)) => (
-                    vec![if value == old {
-                        Task::Place { op, row }
-                    } else {
-                        Task::Fail { op, row }
-                    }],
-                    format!("reads {value} in word {word}"),
-                ),
-                ((word, ..), Word::Holds(other)) => {
-                    let help = vec![
-                        Task::CheckLink { op, row },
-                        Task::Remove(other),
-                        Task::Associate(other),
-                    ];
-                    (help, format!("meets operation {} in word {word}, and helps it", other.op))
-                }
-            },
-            Task::Place { op, row } => {
-                let ((word, old, _), descriptor) =
-                    (ROWS[op][row], Descriptor { op, row, placer: me });
-                if state.words[word] == Word::Value(old) {
-                    state.words[word] = Word::Holds(descriptor);
-                    (
-                        vec![Task::Remove(descriptor), Task::Associate(descriptor)],
-                        format!("places a descriptor of operation {op} in word {word}"),
-                    )
-                } else {
-                    (vec![Task::CheckLink { op, row }], format!("finds word {word} changed"))
-                }
-            }
-            Task::Fail { op, row } => {
-                if state.links[op][row] == Link::Open {
-                    state.links[op][row] = Link::Failed;
-                }
-                (vec![Task::CheckLink { op, row }], format!("tries to fail operation {op}"))
-            }
-            Task::Associate(descriptor @ Descriptor { op, row, placer }) => {
-                if state.links[op][row] == Link::Open {
-                    state.links[op][row] = Link::WonBy(placer);
-                    (row == 1).then(|| state.pass(op));
-                }
-                let associated = self.is_associated(state, descriptor);
-                state.lost_association |= !associated;
-                // A loser is removed at once. A winner is removed when its operation is decided.
-                let rest =
-                    associated.then_some(Task::CheckLink { op, row: 1 }).into_iter().collect();
-                if !associated && placer == me {
-                    state.tasks[me].pop();
-                    state.tasks[me].extend([Task::CheckLink { op, row }, Task::Remove(descriptor)]);
-                }
-                (
-                    rest,
-                    format!(
-                        "{} row {row} of operation {op}",
-                        if associated { "associates" } else { "loses the association for" }
-                    ),
-                )
-            }
-            Task::Remove(descriptor) => (vec![], self.remove(state, descriptor)),
-            Task::CleanUp { row } => {
-                let rest = (row == 0).then_some(Task::CleanUp { row: 1 }).into_iter().collect();
-                match state.links[me][row] {
-                    Link::WonBy(placer) => {
-                        (rest, self.remove(state, Descriptor { op: me, row, placer }))
-                    }
-                    _ => (rest, format!("has nothing to remove for row {row}")),
-                }
-            }
+        let text = match state.tasks[me].pop()? {
+            Task::CheckLink { op, row } => Self::check_link(state, me, op, row),
+            Task::Read { op, row } => Self::read(state, me, op, row),
+            Task::Place { op, row } => Self::place(state, me, op, row),
+            Task::Fail { op, row } => Self::fail(state, me, op, row),
+            Task::Associate(descriptor) => self.associate(state, me, descriptor),
+            Task::Remove(descriptor) => self.remove(state, descriptor),
+            Task::CleanUp { row } => self.clean_up(state, me, row),
         };
-        state.tasks[me].extend(next);
-        Some(did)
+        Some(text)
     }
 
     fn properties() -> Vec<Property<Explored<Self>>> {
         type P = Property<Explored<Mcas>>;
         vec![
             P::always("an operation is atomic", |model, state| {
-                !state.passed_wrongly
-                    && state.words.map(|word| model.protocol.meaning(state, word)) == state.ideal
+                let meanings = state.words.map(|word| model.protocol.meaning(state, word));
+                !state.passed_wrongly && meanings == state.ideal
             }),
             P::always("a row is applied at most once", |_, state| {
                 state.applied.as_flattened().iter().all(|&times| times <= 1)
             }),
             P::always("no descriptor outlives the threads", |_, state| {
-                state.tasks.iter().any(|tasks| !tasks.is_empty())
-                    || state.words.iter().all(|word| matches!(word, Word::Value(_)))
+                let is_over = state.tasks.iter().all(Vec::is_empty);
+                !is_over || state.words.iter().all(|word| matches!(word, Word::Value(_)))
             }),
             P::sometimes("two operations pass", |_, state| state.passed(0) && state.passed(2)),
             P::sometimes("an operation fails at its second row", |_, state| {
-                state.links.iter().any(|links| links[1] == Link::Failed)
+                state.links.iter().any(|links| links[LAST_ROW] == Link::Failed)
             }),
             P::sometimes("a helper completes another's operation", |_, state| {
-                matches!(state.links[0][1], Link::WonBy(1 | 2))
+                let op = 0;
+                matches!(state.links[op][LAST_ROW], Link::WonBy(placer) if placer != op)
             }),
             P::sometimes("a late descriptor loses the association", |_, state| {
                 state.lost_association
