@@ -1,35 +1,39 @@
 //! Runs a concurrent structure under shuttle, loom and real threads, and decides its histories.
 //!
 //! A [`Subject`] ties a structure to its model. A [`Scenario`] says which calls to make, and a
-//! [`Trial`] runs one under an engine. Structures built on the types of [`sync`] can be searched
-//! systematically; any structure can be run on real threads.
+//! [`Trial`] runs one under an engine. A [`Planner`](plan::Planner) says which scenarios to run.
+//! Structures built on the types of [`sync`] can be searched systematically; any structure can be
+//! run on real threads.
+
+// The layers, from the top. Each imports only from those below it.
+pub mod plan;
+
+mod trial;
+
+mod strategy;
+
+pub mod sync;
+
+mod runtime;
+
+mod memory;
 
 #[cfg(test)]
 mod checking_the_checker;
-mod effort;
-mod engines;
-mod fault;
-mod judge;
-mod outcome;
-mod program;
-mod progress;
-mod runtime;
-mod scenario;
-mod search;
-mod shrink;
-mod strategies;
-mod subject;
-pub mod sync;
-mod trial;
 
-pub use effort::{Effort, Search};
-pub use engines::stress::record;
-pub use fault::Fault;
-pub use outcome::{Error, Failure, Inconclusive, Outcome};
-pub use progress::{Adversaries, Observation, Progress};
-pub use scenario::{Caller, Sample, Scenario, Workload, generate};
-pub use subject::{Instance, Settings, Subject};
-pub use trial::{Replayed, Trial};
-
-/// The most threads, helpers included, that the systematic engines can run. loom takes 4.
-pub const MAX_THREADS: usize = 8;
+pub use memory::thread_set::MAX_THREADS;
+pub use plan::generate;
+pub use plan::models::sample::Sample;
+pub use plan::recording::record;
+pub use runtime::fault::Fault;
+pub use trial::effort::{Effort, Search};
+pub use trial::error::Error;
+pub use trial::front::Trial;
+pub use trial::outcome::{Failure, Inconclusive, Outcome};
+pub use trial::progress::{Adversaries, Observation, Progress};
+pub use trial::replay::Replayed;
+pub use trial::scenario::Scenario;
+#[expect(deprecated, reason = "it is kept for programs that use it")]
+pub use trial::subject::Settings;
+pub use trial::subject::{Instance, NamedSettings, Subject};
+pub use trial::workload::{Caller, Workload};

@@ -6,9 +6,9 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release, SeqCst};
 
 use ::loom::sync::atomic::AtomicUsize as LoomAtomic;
 
-use super::Code::{self, Cas, Fence, Load, Store};
-use super::{Threads, under, under_loom, values};
-use crate::strategies::dpor::Dpor;
+use super::machine::Code::{self, Cas, Fence, Load, Store};
+use super::outcomes::{Threads, under, under_loom, values};
+use crate::strategy::dpor::Dpor;
 
 /// The words that the programs share. Both start at 0.
 const X: usize = 0;

@@ -4,11 +4,14 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use fastrand::Rng;
 
-use super::Code::{self, Add, Await, Cas, Hint, IfZero, Load, Locked, Settle, Store, Tally};
-use super::{Outcomes, Threads, WORDS, under, under_loom, values};
-use crate::strategies::Strategy;
-use crate::strategies::bounded::Bounded;
-use crate::strategies::dpor::Dpor;
+use super::machine::Code::{
+    self, Add, Await, Cas, Hint, IfZero, Load, Locked, Settle, Store, Tally,
+};
+use super::machine::WORDS;
+use super::outcomes::{Outcomes, Threads, under, under_loom, values};
+use crate::strategy::Strategy;
+use crate::strategy::bounded::Bounded;
+use crate::strategy::dpor::Dpor;
 
 /// The words that the programs share. All start at 0.
 const X: usize = 0;

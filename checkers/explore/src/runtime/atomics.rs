@@ -4,51 +4,29 @@ use std::sync::atomic::Ordering;
 
 use linpoint_history::Phase;
 
-use super::events::{Accessed, Happening};
+use super::current::{is_in_progress, unwind_if, with};
+use super::execution::Execution;
+use super::fault::Fault;
+use super::log::{Accessed, Happening};
 use super::probe::Course;
-use super::threads::{Certainty, Status, take_turn, wait};
-use super::{
-    Commuting, Execution, FIRST_OBJECT, ObjectId, Site, Source, try_with, unwind_if, weak, with,
-};
-use crate::Fault;
+use super::step::Site;
+use super::thread::{Certainty, Read, Status};
+use super::turns::take_turn;
+use super::waiting::wait;
+use super::weak;
+use crate::memory::access::{Access, Commuting};
+use crate::memory::label::Source;
+use crate::memory::object::{FIRST_OBJECT, ObjectId};
 
-pub(super) const UNWATCHED_ACCESSES: usize = 256;
-
+/// An access that has its turn, and has found its value.
 #[derive(Clone, Copy)]
-pub(crate) enum Access<'a> {
-    Load(Ordering),
-    Store(u64, Ordering),
-    Update(&'a dyn Fn(u64) -> u64, Ordering),
-    Cas {
-        old: u64,
-        new: u64,
-        success: Ordering,
-        failure: Ordering,
-    },
-    /// An addition whose thread is not told what it found.
-    Tally(&'a dyn Fn(u64) -> u64, Ordering),
-    /// A SeqCst compare-and-swap whose thread is told only what the word holds afterwards.
-    Settle {
-        old: u64,
-        new: u64,
-    },
-}
-
-impl Access<'_> {
-    /// What it writes when it finds `found`, if anything, and with which ordering it acts.
-    #[inline]
-    pub(super) fn effect(self, found: u64) -> (Option<u64>, Ordering) {
-        match self {
-            Self::Load(order) => (None, order),
-            Self::Store(value, order) => (Some(value), order),
-            Self::Update(update, order) | Self::Tally(update, order) => {
-                (Some(update(found)), order)
-            }
-            Self::Cas { old, new, success, .. } if found == old => (Some(new), success),
-            Self::Cas { failure, .. } => (None, failure),
-            Self::Settle { old, new } => ((found == old).then_some(new), Ordering::SeqCst),
-        }
-    }
+struct Made<'a> {
+    word: ObjectId,
+    access: Access<'a>,
+    found: u64,
+    written: Option<u64>,
+    is_stale: bool,
+    source: Source,
 }
 
 /// Takes one step on the word, which is at `address`, and returns the value found there.
@@ -57,18 +35,32 @@ pub(crate) fn perform(word: ObjectId, address: usize, access: Access<'_>, source
     if course == Course::Waits {
         wait(Certainty::Guessed, source);
     }
-    if let Some(kind) = Commuting::of(access) {
-        with(|execution| execution.threads[execution.running].about_to_commute = Some(kind));
+    if let Some(kind) = access.commuting() {
+        with(|execution| execution.running_thread().about_to_commute = Some(kind));
     }
     if course != Course::GoesOnAlone {
-        take_turn(Status::Ready, !matches!(access, Access::Load(_)));
+        take_turn(Status::Ready, !access.is_load());
     }
     let stale = weak::access(word, access);
     let (found, stopping) = with(|execution| {
-        (execution.apply(word, address, access, stale, source), execution.stopping)
+        let found = stale.unwrap_or(execution.memory.word(word).value);
+        let written = access.effect(found).written;
+        let made = Made { word, access, found, written, is_stale: stale.is_some(), source };
+        execution.apply(made, address);
+        (found, execution.stopping)
     });
     unwind_if(stopping);
     found
+}
+
+/// Returns false outside an execution.
+pub(crate) fn fence(order: Ordering, source: Source) -> bool {
+    if !is_in_progress() {
+        return false;
+    }
+    weak::fence(order);
+    with(|execution| execution.log(Happening::Fence, source));
+    true
 }
 
 impl Execution {
@@ -76,102 +68,109 @@ impl Execution {
     /// Those are most of an execution's accesses, and they are no steps.
     #[inline]
     pub fn access_alone(&mut self, id: ObjectId, access: Access<'_>) -> Option<u64> {
-        if self.phase == Phase::Concurrent || self.threads.len() > self.callers || self.stopping {
+        if self.phase == Phase::Concurrent || self.has_helpers() || self.stopping {
             return None;
         }
         self.unwatched_accesses = self.unwatched_accesses.checked_sub(1)?;
-        let word = Some(self.memory.word_mut(id)).filter(|word| !word.dropped)?;
+        let word = self.memory.word_mut(id);
+        if word.dropped {
+            return None;
+        }
         let found = word.value;
-        word.value = access.effect(found).0.unwrap_or(found);
+        if let Some(written) = access.effect(found).written {
+            word.value = written;
+        }
         Some(found)
     }
 
     #[inline]
-    fn apply(
-        &mut self,
-        id: ObjectId,
-        address: usize,
-        access: Access<'_>,
-        stale: Option<u64>,
-        source: Source,
-    ) -> u64 {
+    fn apply(&mut self, made: Made<'_>, address: usize) {
         self.accesses += 1;
-        let (me, tick) = (self.running, self.accesses);
-        let word = self.memory.word(id);
-        let found = stale.unwrap_or(word.value);
-        let (written, _) = access.effect(found);
+        let is_news = self.change_word(made);
+        if is_news {
+            self.running_thread().probe.renew();
+        }
+        let is_dropped = self.memory.word(made.word).dropped;
+        if made.word >= FIRST_OBJECT {
+            let is_concurrent = self.phase == Phase::Concurrent;
+            self.instrumented |= is_concurrent;
+            self.watch_for_spinning(made, is_news);
+            let is_shown = is_concurrent && !self.running_thread().probe.is_on();
+            if is_shown || is_dropped {
+                self.log(made.happening(address), made.source);
+            }
+        }
+        if is_dropped {
+            self.fail(Fault::UseAfterFree(made.word));
+        }
+    }
+
+    /// Makes the write, if there is one, and adds the access to the step.
+    /// Says whether the thread has got anywhere by it.
+    #[inline]
+    fn change_word(&mut self, made: Made<'_>) -> bool {
         // A write that leaves the value as it was commutes with reads, and wakes nobody.
-        let changed = written.filter(|&written| written != found);
-        let commuting =
-            self.threads[me].about_to_commute.take().filter(|kind| kind.applies_to(found));
+        let changed = made.written.filter(|&written| written != made.found);
+        let commuting = self.running_thread().about_to_commute.take();
+        let commuting = commuting.filter(|kind| kind.applies_to(made.found));
         // Whether a thread seems to spin must not depend on the order of accesses that commute.
         let settles = matches!(commuting, Some(Commuting::Settle { .. }));
-        let is_news = changed.is_some() || (settles && !self.has_seen_latest(id));
-        let word = self.memory.word_mut(id);
+        let is_news = changed.is_some() || (settles && !self.has_seen_latest(made.word));
         if let Some(value) = changed {
-            let own = if settles { tick } else { word.changed_for[me] };
-            (word.value, word.changed_at, word.changed_for) = (value, tick, [tick; _]);
-            word.changed_for[me] = own;
-        }
-        let dropped = word.dropped;
-        if is_news {
-            self.threads[me].probe.renew();
+            let known_to = if settles { None } else { Some(self.running) };
+            self.memory.word_mut(made.word).change(value, self.accesses, known_to);
         }
         if let Some(step) = self.current_step() {
-            step.access(id, Site::new(source, changed.is_some()), commuting);
+            step.access(made.word, Site::new(made.source, changed.is_some()), commuting);
         }
-        if id >= FIRST_OBJECT {
-            self.instrumented |= self.phase == Phase::Concurrent;
-            let (learnt, expected) = match access {
-                Access::Cas { old, .. } => (Some(found), old),
-                Access::Settle { old, .. } => (Some(written.unwrap_or(found)), old),
-                Access::Tally(..) => (None, 0),
-                _ => (Some(found), 0),
-            };
-            if learnt.is_some() {
-                // A stale read counts as overtaken already.
-                self.threads[me].reads.push((id, if stale.is_some() { 0 } else { tick + 1 }));
-            }
-            self.threads[me].digest([
-                u64::from(id) << 32 | u64::from(source.line()),
-                learnt.unwrap_or(0),
-                expected,
-                if is_news { tick as u64 } else { 0 },
-            ]);
-            let kind = match access {
-                Access::Load(_) => Accessed::Load { stale: stale.is_some() },
-                Access::Cas { old, new, .. } | Access::Settle { old, new } => {
-                    Accessed::Cas { old, new }
-                }
-                Access::Store(value, _) => Accessed::Store(value),
-                Access::Update(..) | Access::Tally(..) => {
-                    Accessed::Update(written.unwrap_or(found))
-                }
-            };
-            if (self.phase == Phase::Concurrent && !self.threads[me].probe.is_on()) || dropped {
-                self.log(Happening::Access { word: id, address, found, kind }, source);
-            }
+        is_news
+    }
+
+    /// Notes what the thread has learnt, since it spins if it keeps learning the same.
+    #[inline]
+    fn watch_for_spinning(&mut self, made: Made<'_>, is_news: bool) {
+        let now = self.accesses;
+        let learnt = match made.access {
+            Access::Settle { .. } => Some(made.written.unwrap_or(made.found)),
+            Access::Tally(..) => None,
+            _ => Some(made.found),
+        };
+        let expected = match made.access {
+            Access::Cas { old, .. } | Access::Settle { old, .. } => old,
+            _ => 0,
+        };
+        let thread = self.running_thread();
+        if learnt.is_some() {
+            // A stale read has missed a change already.
+            let misses_from = if made.is_stale { 0 } else { now + 1 };
+            thread.reads.push(Read { word: made.word, misses_from });
         }
-        if dropped {
-            self.fail(Fault::UseAfterFree(id));
-        }
-        found
+        let place = (u64::from(made.word) << 32) | u64::from(made.source.line());
+        // The date makes a round with news in it unlike every other.
+        let date = if is_news { now as u64 } else { 0 };
+        thread.digest([place, learnt.unwrap_or(0), expected, date]);
     }
 
     /// Whether the running thread has read the word since it last changed.
-    fn has_seen_latest(&self, id: ObjectId) -> bool {
-        let changed = self.memory.word(id).changed_at;
-        let reads = self.threads[self.running].reads.iter().rev();
-        reads.take_while(|(_, tick)| *tick > changed).any(|(read, _)| *read == id)
+    fn has_seen_latest(&self, word: ObjectId) -> bool {
+        let changed_at = self.memory.word(word).changed_at;
+        self.threads[self.running].reads_since(word, changed_at).next().is_some()
     }
 }
 
-/// Returns false outside an execution.
-pub(crate) fn fence(order: Ordering, source: Source) -> bool {
-    let running = try_with(|_| ()).is_some();
-    if running {
-        weak::fence(order);
-        with(|execution| execution.log(Happening::Fence, source));
+impl Made<'_> {
+    #[inline]
+    fn happening(self, address: usize) -> Happening {
+        let kind = match self.access {
+            Access::Load(_) => Accessed::Load { stale: self.is_stale },
+            Access::Store(value, _) => Accessed::Store(value),
+            Access::Cas { old, new, .. } | Access::Settle { old, new } => {
+                Accessed::Cas { old, new }
+            }
+            Access::Update(..) | Access::Tally(..) => {
+                Accessed::Update(self.written.unwrap_or(self.found))
+            }
+        };
+        Happening::Access { word: self.word, address, found: self.found, kind }
     }
-    running
 }

@@ -2,11 +2,14 @@
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
-use std::panic::{self, AssertUnwindSafe};
+use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::sync::Once;
 
-use super::{Abandoned, with};
-use crate::Fault;
+use shuttle::scheduler::RoundRobinScheduler;
+
+use super::coroutines::shuttle_config;
+use super::current::{Abandoned, with};
+use super::fault::Fault;
 
 thread_local! {
     static QUIET: Cell<bool> = const { Cell::new(false) };
@@ -15,53 +18,56 @@ thread_local! {
 
 /// Runs `body` with this thread's panics kept off standard error.
 pub(crate) fn quietly<R>(body: impl FnOnce() -> R) -> R {
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let usual = panic::take_hook();
-        // shuttle installs a hook at its first run, which would report every panic in the process
-        // as a failed test. Let it, and then put ours in its place.
-        panic::set_hook(Box::new(|_| {}));
-        shuttle::Runner::new(
-            shuttle::scheduler::RoundRobinScheduler::new(1),
-            crate::engines::shuttle::config(),
-        )
-        .run(|| {});
-        panic::set_hook(Box::new(move |panic| {
-            if QUIET.try_with(Cell::get).unwrap_or(false) {
-                LAST_PLACE.set(
-                    panic.location().map(|place| format!("{}:{}", place.file(), place.line())),
-                );
-            } else {
-                usual(panic);
-            }
-        }));
-    });
     struct Restore(bool);
+
     impl Drop for Restore {
         fn drop(&mut self) {
             QUIET.set(self.0);
         }
     }
+
+    static HOOK: Once = Once::new();
+    HOOK.call_once(install_hook);
     let _restore = Restore(QUIET.replace(true));
     body()
 }
 
+fn install_hook() {
+    let usual = panic::take_hook();
+    // shuttle installs a hook at its first run, which would report every panic in the process
+    // as a failed test. It is let do so, and then ours takes its place.
+    panic::set_hook(Box::new(|_| {}));
+    shuttle::Runner::new(RoundRobinScheduler::new(1), shuttle_config()).run(|| {});
+    panic::set_hook(Box::new(move |panic| {
+        if QUIET.try_with(Cell::get).unwrap_or(false) {
+            LAST_PLACE.set(place_of(panic));
+        } else {
+            usual(panic);
+        }
+    }));
+}
+
+fn place_of(panic: &PanicHookInfo<'_>) -> Option<String> {
+    let place = panic.location()?;
+    Some(format!("{}:{}", place.file(), place.line()))
+}
+
 /// The message of a panic that was just caught on this thread, with its place.
 pub(crate) fn message(payload: &(dyn Any + Send)) -> String {
-    let text = payload
-        .downcast_ref::<&str>()
-        .copied()
-        .or_else(|| payload.downcast_ref::<String>().map(String::as_str));
-    let text = text.unwrap_or("(no message)");
-    LAST_PLACE.take().map_or_else(|| text.to_owned(), |place| format!("{text} at {place}"))
+    let literal = payload.downcast_ref::<&str>().copied();
+    let formatted = payload.downcast_ref::<String>().map(String::as_str);
+    let text = literal.or(formatted).unwrap_or("(no message)");
+    match LAST_PLACE.take() {
+        Some(place) => format!("{text} at {place}"),
+        None => text.to_owned(),
+    }
 }
 
 /// Runs a subject's code. If it panics, that is the execution's fault.
 pub(super) fn guard(body: impl FnOnce()) {
-    match panic::catch_unwind(AssertUnwindSafe(body)) {
-        Err(payload) if !payload.is::<Abandoned>() => {
-            with(|execution| execution.fail(Fault::Panic(message(&*payload))))
-        }
-        _ => {}
+    let Err(payload) = panic::catch_unwind(AssertUnwindSafe(body)) else { return };
+    if !payload.is::<Abandoned>() {
+        let fault = Fault::Panic(message(&*payload));
+        with(|execution| execution.fail(fault));
     }
 }

@@ -1,18 +1,22 @@
 //! A loop that seems to spin may be one that gives up, and then does something else.
 //!
 //! So under shuttle its thread first goes on alone, with no other thread let in, for as long as it
-//! keeps to the accesses of the loop. Only a loop that outlasts that is taken to wait.
+//! keeps to the accesses of the loop. Only a loop that outlasts that *probe* is taken to wait.
 
-use super::{ObjectId, Source};
+use crate::memory::label::Source;
+use crate::memory::object::ObjectId;
 
 /// A loop that gives up after more accesses than this is never seen to.
 const ACCESSES: usize = 256;
+/// An access belongs to the loop if it repeats one of this many before it.
+const RECENT: usize = 16;
 
 #[derive(Default)]
 pub(super) struct Probe {
     /// The word and the source line of each of the thread's last accesses.
-    recent: [(ObjectId, u32); 16],
+    recent: [(ObjectId, u32); RECENT],
     oldest: usize,
+    /// While the probe is on, how many more accesses it allows.
     left: Option<usize>,
     /// Whether the loop in hand has had its probe.
     spent: bool,
@@ -27,11 +31,15 @@ pub(super) enum Course {
 }
 
 impl Probe {
-    /// Says whether it began. If not, the thread must wait.
+    /// Says whether it began. If not, the thread must wait, and gets a new probe afterwards.
     pub fn begin(&mut self) -> bool {
-        self.spent = !self.spent;
-        self.left = self.spent.then_some(ACCESSES);
-        self.spent
+        if self.spent {
+            self.renew();
+            return false;
+        }
+        self.spent = true;
+        self.left = Some(ACCESSES);
+        true
     }
 
     #[inline]
@@ -42,21 +50,30 @@ impl Probe {
     /// The thread has changed something or begun a call, so its next loop is another.
     #[inline]
     pub fn renew(&mut self) {
-        (self.left, self.spent) = (None, false);
+        self.left = None;
+        self.spent = false;
     }
 
     #[inline]
     pub fn before_access(&mut self, word: ObjectId, source: Source) -> Course {
         let site = (word, source.line());
-        self.left = self.left.filter(|_| self.recent.contains(&site));
-        match &mut self.left {
+        if self.is_on() && !self.recent.contains(&site) {
+            self.left = None;
+        }
+        match self.left {
             None => {
-                (self.recent[self.oldest], self.oldest) =
-                    (site, (self.oldest + 1) % self.recent.len());
+                self.recent[self.oldest] = site;
+                self.oldest = (self.oldest + 1) % RECENT;
                 Course::TakesATurn
             }
-            Some(0) => (self.renew(), Course::Waits).1,
-            Some(left) => (*left -= 1, Course::GoesOnAlone).1,
+            Some(0) => {
+                self.renew();
+                Course::Waits
+            }
+            Some(left) => {
+                self.left = Some(left - 1);
+                Course::GoesOnAlone
+            }
         }
     }
 

@@ -1,133 +1,98 @@
-//! Weak memory through loom, with the remedies that it needs.
+//! Makes the accesses in loom, with the remedies that it needs.
 //!
-//! Each word has two loom atomics. One holds the *number* of a store, and the values are kept here.
-//! The other is a twin that every access first makes a failing compare-and-swap on. loom tracks only
-//! the last access to a location, and so misses interleavings; on the twin every two accesses
-//! conflict, and a failing compare-and-swap adds no happens-before.
+//! Each access first conflicts with every other on its word, as [`crate::memory::weak`] explains.
 //!
 //! Stores are issued as swaps, because loom otherwise lets a compare-and-swap pass over one.
 //!
 //! loom treats SeqCst accesses as AcqRel. The usual remedy is a SeqCst fence on both sides of each,
 //! but that orders everything around them too, and would hide most weakened orderings. So a SeqCst
 //! load is instead kept from reading anything older than the word's last SeqCst store. That is
-//! enough until a subject uses a SeqCst fence of its own: then the search starts again, with fences.
+//! enough until a subject uses a SeqCst fence of its own: then the search starts again, with
+//! fences.
 
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
-use std::sync::atomic::Ordering::{self, Relaxed, SeqCst};
+use std::sync::atomic::Ordering::{self, Relaxed, Release, SeqCst};
 
 use linpoint_history::Phase;
-use loom::cell::UnsafeCell;
 use loom::sync::atomic::AtomicUsize;
-use rustc_hash::FxHashMap;
 
-use super::atomics::Access;
-use super::{Execution, FENCES, Mode, ObjectId, Threads, try_with, unwind_if, with};
-use crate::Fault;
-
-/// What loom must be given before the threads start. It takes an object that a thread makes for a
-/// write by that thread, so objects are made beforehand, and bound when they are first used.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Needs {
-    words: usize,
-    cells: usize,
-    fences: bool,
-}
-
-impl Default for Needs {
-    fn default() -> Self {
-        Self { words: 16, cells: 8, fences: false }
-    }
-}
-
-struct Atomics {
-    stores: AtomicUsize,
-    twin: AtomicUsize,
-}
-
-struct Word {
-    atomics: Rc<Atomics>,
-    values: Vec<u64>,
-    last_seq_cst: usize,
-    /// The threads that can no longer read anything but the latest store.
-    up_to_date: Threads,
-}
-
-#[derive(Default)]
-pub(crate) struct Weak {
-    /// Raised when an execution finds that it needs more, and is then given up.
-    pub needs: Needs,
-    spare_words: Vec<Rc<Atomics>>,
-    spare_cells: Vec<Rc<UnsafeCell<()>>>,
-    words: FxHashMap<ObjectId, Word>,
-    cells: FxHashMap<ObjectId, Rc<UnsafeCell<()>>>,
-}
-
-impl Weak {
-    pub fn new(needs: Needs) -> Self {
-        Self { needs, ..Self::default() }
-    }
-
-    /// A thread that waits sees the latest store in the end.
-    pub(super) fn refresh(&mut self, word: ObjectId, thread: usize) {
-        if let Some(word) = self.words.get_mut(&word) {
-            word.up_to_date = word.up_to_date.with(thread);
-        }
-    }
-
-    /// An allocator orders a block's free before its reuse, so its past accesses cannot race.
-    pub(super) fn forget(&mut self, block: ObjectId) {
-        self.cells.remove(&block);
-    }
-}
+use super::current::{try_with, unwind_if, with};
+use super::execution::{Execution, Mode};
+use super::fault::Fault;
+use crate::memory::access::{Access, Effect};
+use crate::memory::object::{FENCES, ObjectId};
+use crate::memory::weak::{LoomAtomics, Stores, Weak};
 
 impl Execution {
     /// loom takes part only in the concurrent calls. Before and after them, all is in order.
     #[inline]
+    fn loom_takes_part(&self) -> bool {
+        self.is_weak()
+            && self.phase == Phase::Concurrent
+            && !self.stopping
+            && !std::thread::panicking()
+    }
+
+    #[inline]
     fn weak(&mut self) -> Option<&mut Weak> {
-        let takes_part =
-            self.phase == Phase::Concurrent && !self.stopping && !std::thread::panicking();
+        let takes_part = self.loom_takes_part();
         match &mut self.mode {
             Mode::Weak(weak) if takes_part => Some(weak),
             _ => None,
         }
     }
 
-    fn weak_word(&mut self, id: ObjectId) -> Option<&mut Word> {
-        self.weak()?;
-        let value = self.memory.word(id).value;
-        let weak = self.weak()?;
-        if !weak.words.contains_key(&id) {
-            let Some(atomics) = weak.spare_words.pop() else {
-                weak.needs.words += weak.needs.words / 2;
-                self.stopping = true;
-                return None;
-            };
-            weak.words.insert(
-                id,
-                Word {
-                    atomics,
-                    values: vec![value],
-                    last_seq_cst: 0,
-                    up_to_date: (0..crate::MAX_THREADS).collect(),
-                },
-            );
+    /// Gives the execution up if loom was given too few atomics for it.
+    fn stores(&mut self, word: ObjectId) -> Option<&mut Stores> {
+        let takes_part = self.loom_takes_part();
+        let weak = match &mut self.mode {
+            Mode::Weak(weak) if takes_part => weak,
+            _ => return None,
+        };
+        let stores = weak.stores(word, self.memory.word(word).value);
+        self.stopping = stores.is_none();
+        stores
+    }
+
+    /// The stores before the latest that the running thread may read. It ends at the latest.
+    fn stale_stores(&mut self, word: ObjectId, order: Ordering) -> Option<Range<usize>> {
+        let me = self.running;
+        let stores = self.stores(word)?;
+        Some(stores.oldest_for(me, order)..stores.latest())
+    }
+
+    /// Records an access that loom has made. Gives the value of `stale_store`, if it read one.
+    fn record_access(
+        &mut self,
+        word: ObjectId,
+        effect: &Effect,
+        stale_store: Option<usize>,
+    ) -> Option<u64> {
+        let me = self.running;
+        self.push_step(me);
+        let stores = self.stores(word)?;
+        if let Some(value) = effect.written {
+            stores.add(value, effect.order);
         }
-        self.weak()?.words.get_mut(&id)
+        let Some(store) = stale_store else {
+            stores.mark_up_to_date(me);
+            return None;
+        };
+        let value = stores.value(store);
+        let staleness = stores.latest() - store;
+        self.steps.last_mut()?.staleness = staleness;
+        Some(value)
     }
 }
 
+/// Makes the loom objects. It must come before any thread is spawned.
 pub(crate) fn prepare() {
     with(|execution| {
-        let Mode::Weak(weak) = &mut execution.mode else { return };
-        let atomics =
-            || Rc::new(Atomics { stores: AtomicUsize::new(0), twin: AtomicUsize::new(0) });
-        weak.spare_words = std::iter::repeat_with(atomics).take(weak.needs.words).collect();
-        weak.spare_cells = std::iter::repeat_with(|| Rc::new(UnsafeCell::new(())))
-            .take(weak.needs.cells)
-            .collect();
-        weak.words.clear();
-        weak.cells.clear();
+        if let Mode::Weak(weak) = &mut execution.mode {
+            weak.prepare();
+        }
     });
 }
 
@@ -139,7 +104,7 @@ pub(super) fn switching<R>(operation: impl FnOnce() -> R) -> R {
     result
 }
 
-/// Runs a loom operation that is one step with the twin's, and so no place to switch.
+/// Runs a loom operation that is one step with the conflict before it, and so no place to switch.
 fn at_once(operation: impl FnOnce()) {
     loom::stop_exploring();
     operation();
@@ -152,105 +117,93 @@ fn read_latest(atomic: &AtomicUsize, order: Ordering) {
     debug_assert!(never.is_err());
 }
 
-/// Takes the step on the twin, and gives the word's atomics and whether fences are in use.
-fn step_on(id: ObjectId) -> Option<(Rc<Atomics>, bool)> {
-    let found = with(|execution| {
-        Some((Rc::clone(&execution.weak_word(id)?.atomics), execution.weak()?.needs.fences))
-    });
-    if let Some((atomics, _)) = &found {
-        switching(|| read_latest(&atomics.twin, Relaxed));
+/// Conflicts with every other access to the word, and gives its atomics.
+fn conflict_on(word: ObjectId) -> Option<Rc<LoomAtomics>> {
+    let atomics = with(|execution| Some(Rc::clone(&execution.stores(word)?.atomics)));
+    if let Some(atomics) = &atomics {
+        switching(|| read_latest(&atomics.conflicts, Relaxed));
     }
     unwind_if(with(|execution| execution.stopping));
-    found
+    atomics
+}
+
+/// Whether SeqCst accesses get fences, or `None` while loom takes no part.
+#[inline]
+fn uses_fences() -> Option<bool> {
+    with(|execution| Some(execution.weak()?.needs.fences))
 }
 
 /// Makes the access in loom. Gives the value read, if it is not the latest.
 #[inline]
-pub(super) fn access(id: ObjectId, access: Access<'_>) -> Option<u64> {
-    with(|execution| execution.weak().map(drop))?;
-    let (atomics, fences) = step_on(id)?;
-    let me = with(|execution| execution.running);
-    // The oldest store that may be read, and the latest.
-    let range = |order| {
-        with(|execution| {
-            let word = execution.weak_word(id)?;
-            let latest = word.values.len() - 1;
-            let oldest = if order == SeqCst { word.last_seq_cst } else { 0 };
-            Some((if word.up_to_date.contains(me) { latest } else { oldest }, latest))
-        })
-    };
-    let (written, order) = access.effect(with(|execution| execution.memory.word(id).value));
-    let fence = || (fences && order == SeqCst).then(|| loom::sync::atomic::fence(SeqCst));
-    fence();
-    let (oldest, latest) = range(order)?;
-    let mut stale = None;
-    if matches!(access, Access::Load(_)) && oldest < latest {
-        let read = switching(|| atomics.stores.load(order));
-        let (oldest, latest) = range(order)?;
-        stale = Some(read).filter(|read| (oldest..latest).contains(read));
-        if read < oldest {
-            at_once(|| read_latest(&atomics.stores, order));
+pub(super) fn access(word: ObjectId, access: Access<'_>) -> Option<u64> {
+    let uses_fences = uses_fences()?;
+    let atomics = conflict_on(word)?;
+    let effect = access.effect(with(|execution| execution.memory.word(word).value));
+    let is_fenced = uses_fences && effect.order == SeqCst;
+    if is_fenced {
+        loom::sync::atomic::fence(SeqCst);
+    }
+    let stale_stores = with(|execution| execution.stale_stores(word, effect.order))?;
+    let mut stale_store = None;
+    if access.is_load() && !stale_stores.is_empty() {
+        let read = switching(|| atomics.store_number.load(effect.order));
+        // Other threads may have stored meanwhile.
+        let stale_stores = with(|execution| execution.stale_stores(word, effect.order))?;
+        if stale_stores.contains(&read) {
+            stale_store = Some(read);
+        } else if read < stale_stores.start {
+            at_once(|| read_latest(&atomics.store_number, effect.order));
         }
-    } else if written.is_none() {
-        at_once(|| read_latest(&atomics.stores, order));
+    } else if effect.written.is_none() {
+        at_once(|| read_latest(&atomics.store_number, effect.order));
     } else {
         // A store acquires nothing, although it is issued as a swap.
-        let order =
-            if matches!(access, Access::Store(_, SeqCst)) { Ordering::Release } else { order };
-        at_once(|| _ = atomics.stores.swap(latest + 1, order));
+        let order = if matches!(access, Access::Store(_, SeqCst)) { Release } else { effect.order };
+        let new_store = stale_stores.end + 1;
+        at_once(|| {
+            atomics.store_number.swap(new_store, order);
+        });
     }
-    fence();
-    with(|execution| {
-        execution.push_step(me);
-        let word = execution.weak_word(id)?;
-        if let Some(value) = written {
-            word.last_seq_cst = if order == SeqCst { word.values.len() } else { word.last_seq_cst };
-            word.values.push(value);
-            word.up_to_date = Threads::default();
-        }
-        let Some(read) = stale else {
-            word.up_to_date = word.up_to_date.with(me);
-            return None;
-        };
-        let (value, staleness) = (word.values[read], word.values.len() - 1 - read);
-        execution.steps.last_mut()?.staleness = staleness;
-        Some(value)
-    })
+    if is_fenced {
+        loom::sync::atomic::fence(SeqCst);
+    }
+    with(|execution| execution.record_access(word, &effect, stale_store))
 }
 
 pub(super) fn fence(order: Ordering) {
-    let Some(fences) = with(|execution| Some(execution.weak()?.needs.fences)) else { return };
-    if order == SeqCst && !fences {
-        with(|execution| {
-            execution.weak().into_iter().for_each(|weak| weak.needs.fences = true);
-            execution.stopping = true;
-        });
-        return unwind_if(true);
-    }
-    // The order of two SeqCst fences matters, so they conflict on a twin.
-    if order != SeqCst || step_on(FENCES).is_some() {
+    let Some(uses_fences) = uses_fences() else { return };
+    if order != SeqCst {
+        loom::sync::atomic::fence(order);
+    } else if !uses_fences {
+        start_again_with_fences();
+    } else if conflict_on(FENCES).is_some() {
+        // The order of two SeqCst fences matters, which is why they conflict.
         loom::sync::atomic::fence(order);
     }
 }
 
+fn start_again_with_fences() {
+    with(|execution| {
+        if let Some(weak) = execution.weak() {
+            weak.needs.fences = true;
+        }
+        execution.stopping = true;
+    });
+    unwind_if(true);
+}
+
 /// Has loom check that a plain access is ordered after those that it conflicts with.
 #[inline]
-pub(super) fn plain_access(id: ObjectId, writes: bool) {
+pub(super) fn plain_access(object: ObjectId, writes: bool) {
     let cell = try_with(|execution| {
-        let weak = execution.weak()?;
-        let cell = weak.cells.get(&id).cloned().or_else(|| {
-            let spare = weak.spare_cells.pop()?;
-            Some(Rc::clone(weak.cells.entry(id).or_insert(spare)))
-        });
-        if cell.is_none() {
-            weak.needs.cells *= 2;
-            execution.stopping = true;
-        }
+        let cell = execution.weak()?.cell(object);
+        // With too few cells the execution is given up, and the search starts again with more.
+        execution.stopping = cell.is_none();
         cell
     });
     let Some(cell) = cell.flatten() else { return };
     let access = || if writes { cell.with_mut(drop) } else { cell.with(drop) };
     if catch_unwind(AssertUnwindSafe(access)).is_err() {
-        with(|execution| execution.fail(Fault::DataRace(id)));
+        with(|execution| execution.fail(Fault::DataRace(object)));
     }
 }

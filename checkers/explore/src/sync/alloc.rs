@@ -3,42 +3,26 @@
 //! A freed block stays allocated until its execution ends, so addresses are not reused, unless the
 //! setting [`REUSE_ADDRESSES`] asks for the opposite.
 
+#![expect(unsafe_code, reason = "the checked allocator frees memory by hand")]
+
 use std::alloc::Layout;
 use std::panic::Location;
 use std::ptr::NonNull;
 
-use crate::runtime::memory::{self, Freeing};
-use crate::runtime::try_with;
+use crate::memory::quarantine::Quarantined;
+use crate::runtime::current::{try_with, with};
+use crate::runtime::lifetimes::{self, Freeing};
 
 /// The setting that, if it is not 0, makes an allocation take the address that was freed last.
 /// That provokes ABA.
 pub const REUSE_ADDRESSES: &str = "reuse_addresses";
 
-/// The memory of a block whose value is dropped.
-pub(crate) struct Quarantined {
-    memory: NonNull<u8>,
-    layout: Layout,
-}
-
-impl Quarantined {
-    pub fn layout(&self) -> Layout {
-        self.layout
-    }
-}
-
-impl Drop for Quarantined {
-    fn drop(&mut self) {
-        // SAFETY: `free` made this from a `Box` of that layout, which is not empty.
-        unsafe { std::alloc::dealloc(self.memory.as_ptr(), self.layout) };
-    }
-}
-
 /// Moves a value into a new block. The kind, such as "node", names it in traces.
 #[track_caller]
 pub fn allocate<T>(value: T, kind: &'static str) -> NonNull<T> {
-    let block = match try_with(|execution| execution.recycle(Layout::new::<T>())).flatten() {
+    let block = match recycle(Layout::new::<T>()) {
         Some(recycled) => {
-            let block = std::mem::ManuallyDrop::new(recycled).memory.cast();
+            let block = recycled.into_memory().cast();
             // SAFETY: the memory has the layout of a `T`, holds no value, and is ours now.
             unsafe { block.write(value) };
             block
@@ -46,7 +30,7 @@ pub fn allocate<T>(value: T, kind: &'static str) -> NonNull<T> {
         None => NonNull::from(Box::leak(Box::new(value))),
     };
     if size_of::<T>() > 0 {
-        memory::allocated(block.addr().get(), size_of::<T>(), kind, Location::caller());
+        lifetimes::allocated(block.addr().get(), size_of::<T>(), kind, Location::caller());
     }
     block
 }
@@ -54,9 +38,10 @@ pub fn allocate<T>(value: T, kind: &'static str) -> NonNull<T> {
 /// Makes a block of a box, such as a boxed slice. It never gets an address that was freed before.
 #[track_caller]
 pub fn adopt<T: ?Sized>(value: Box<T>, kind: &'static str) -> NonNull<T> {
-    let (size, block) = (size_of_val(&*value), NonNull::from(Box::leak(value)));
+    let size = size_of_val(&*value);
+    let block = NonNull::from(Box::leak(value));
     if size > 0 {
-        memory::allocated(block.addr().get(), size, kind, Location::caller());
+        lifetimes::allocated(block.addr().get(), size, kind, Location::caller());
     }
     block
 }
@@ -65,19 +50,20 @@ pub fn adopt<T: ?Sized>(value: Box<T>, kind: &'static str) -> NonNull<T> {
 ///
 /// # Safety
 ///
-/// The block came from [`allocate`] or [`adopt`] with the same `T`. Outside shuttle and loom, it is not used
-/// again; under them, that is checked.
+/// The block came from [`allocate`] or [`adopt`] with the same `T`. Outside shuttle and loom, it is
+/// not used again; under them, that is checked.
 #[track_caller]
 pub unsafe fn free<T: ?Sized>(block: NonNull<T>) {
-    match memory::freeing(block.addr().get(), Location::caller()) {
+    match lifetimes::freeing(block.addr().get(), Location::caller()) {
         // SAFETY: `allocate` made the block as a `Box` does, and the caller gives it up.
         Freeing::Unchecked => drop(unsafe { Box::from_raw(block.as_ptr()) }),
         Freeing::Quarantine => {
             // SAFETY: the execution knows the block, and has not seen it freed before.
-            let layout = unsafe { (Layout::for_value(block.as_ref()), block.drop_in_place()).0 };
-            try_with(|execution| {
-                execution.quarantine(Quarantined { memory: block.cast(), layout })
-            });
+            let layout = Layout::for_value(unsafe { block.as_ref() });
+            // SAFETY: the block still holds its value, and a second `free` is refused.
+            unsafe { block.drop_in_place() };
+            // SAFETY: the memory is a `Box`'s, and the execution knows no block that is empty.
+            quarantine(unsafe { Quarantined::new(block.cast(), layout) });
         }
         Freeing::Refused => {}
     }
@@ -88,10 +74,21 @@ pub unsafe fn free<T: ?Sized>(block: NonNull<T>) {
 #[inline]
 #[track_caller]
 pub fn touch<T>(block: NonNull<T>) {
-    memory::touched(block.addr().get(), Location::caller());
+    lifetimes::touched(block.addr().get(), Location::caller());
 }
 
 /// Says that a block enters a pool, where it must not be touched, or that it leaves one.
 pub fn set_pooled<T>(block: NonNull<T>, pooled: bool) {
-    memory::set_pooled(block.addr().get(), pooled);
+    lifetimes::set_pooled(block.addr().get(), pooled);
+}
+
+/// This is not generic, so that it is compiled once for all types of block.
+#[inline(never)]
+fn recycle(layout: Layout) -> Option<Quarantined> {
+    try_with(|execution| execution.recycle(layout)).flatten()
+}
+
+#[inline(never)]
+fn quarantine(block: Quarantined) {
+    with(|execution| execution.quarantine(block));
 }

@@ -6,10 +6,10 @@ use std::ptr;
 use std::sync::atomic as real;
 pub use std::sync::atomic::{Ordering, compiler_fence};
 
-use super::Label;
-use crate::runtime::atomics::{self, Access};
-use crate::runtime::memory::{Binding, Origin, Shown};
-use crate::runtime::try_with;
+use super::checked_word::CheckedWord;
+use crate::memory::access::Access;
+use crate::memory::label::{Label, Shown};
+use crate::runtime::atomics;
 
 /// In place of [`std::sync::atomic::fence`].
 #[track_caller]
@@ -20,59 +20,18 @@ pub fn fence(order: Ordering) {
     }
 }
 
-/// An atomic's place in an execution, where its value is kept while the execution lasts.
-struct Checked {
-    binding: Binding,
-    origin: Origin,
-}
-
-impl Checked {
-    /// The value found, or `None` outside an execution.
-    #[inline]
-    #[track_caller]
-    fn access(&self, first_value: u64, access: Access<'_>) -> Option<u64> {
-        // `std` panics on these, so a pass under an engine must not hide them.
-        match access {
-            Access::Load(order) | Access::Cas { failure: order, .. } => {
-                assert!(
-                    !matches!(order, Ordering::Release | Ordering::AcqRel),
-                    "a load cannot be {order:?}"
-                );
-            }
-            Access::Store(_, order) => assert!(
-                !matches!(order, Ordering::Acquire | Ordering::AcqRel),
-                "a store cannot be {order:?}"
-            ),
-            Access::Update(..) | Access::Tally(..) | Access::Settle { .. } => {}
-        }
-        let (word, found) = try_with(|execution| {
-            let word = execution.bind_word(&self.binding, first_value, &self.origin);
-            (word, execution.access_alone(word, access))
-        })?;
-        let source = Location::caller();
-        found.or_else(|| Some(atomics::perform(word, ptr::from_ref(self).addr(), access, source)))
-    }
-
-    /// Takes the value out of the execution, if it is in one.
-    fn unbind(&mut self) -> Option<u64> {
-        let value = try_with(|execution| execution.drop_word(&self.binding)).flatten();
-        self.binding = Binding::new();
-        value
-    }
-}
-
-impl Drop for Checked {
-    fn drop(&mut self) {
-        try_with(|execution| execution.drop_word(&self.binding));
-    }
-}
-
+/// Defines an atomic with the methods that all have. The runtime keeps every value as 64 bits.
 macro_rules! checked_atomic {
-    ($name:ident $(<$param:ident>)?, $value:ty, $shown:ident, $to_bits:expr, $from_bits:expr) => {
+    (
+        $name:ident $(<$param:ident>)? holds $value:ty,
+        shown: $shown:ident,
+        to_bits: $to_bits:expr,
+        from_bits: $from_bits:expr,
+    ) => {
         #[doc = concat!("In place of [`std::sync::atomic::", stringify!($name), "`].")]
         pub struct $name $(<$param>)? {
             real: real::$name $(<$param>)?,
-            checked: Checked,
+            checked: CheckedWord,
         }
 
         impl $(<$param>)? $name $(<$param>)? {
@@ -82,24 +41,26 @@ macro_rules! checked_atomic {
             /// An atomic that holds `value`. Traces name it after the field that it is made for.
             #[track_caller]
             pub const fn new(value: $value) -> Self {
-                let origin = Origin::Made { source: Location::caller(), shown: Shown::$shown };
-                Self { real: real::$name::new(value), checked: Checked { binding: Binding::new(), origin } }
+                Self { real: real::$name::new(value), checked: CheckedWord::new(Shown::$shown) }
             }
 
             /// Like `new`, with its name in traces.
+            #[inline]
             pub fn labelled(value: $value, label: Label) -> Self {
-                let origin = Origin::Labelled(label);
-                let binding = try_with(|execution| execution.new_word(Self::TO_BITS(value), origin));
-                Self { real: real::$name::new(value), checked: Checked { binding: binding.unwrap_or_default(), origin } }
+                let checked = CheckedWord::labelled(Self::TO_BITS(value), label);
+                Self { real: real::$name::new(value), checked }
             }
 
+            /// The value found, or `None` outside an execution.
             #[inline]
             #[track_caller]
             fn access(&self, access: Access<'_>) -> Option<$value> {
-                self.checked.access(Self::TO_BITS(self.real.load(Ordering::Relaxed)), access).map(Self::FROM_BITS)
+                let first_value = Self::TO_BITS(self.real.load(Ordering::Relaxed));
+                self.checked.access(first_value, access).map(Self::FROM_BITS)
             }
 
             /// The value, which nobody else can reach.
+            #[inline]
             pub fn get_mut(&mut self) -> &mut $value {
                 if let Some(bits) = self.checked.unbind() {
                     *self.real.get_mut() = Self::FROM_BITS(bits);
@@ -108,6 +69,7 @@ macro_rules! checked_atomic {
             }
 
             /// The value.
+            #[inline]
             pub fn into_inner(mut self) -> $value {
                 *self.get_mut()
             }
@@ -116,7 +78,10 @@ macro_rules! checked_atomic {
             #[inline]
             #[track_caller]
             pub fn load(&self, order: Ordering) -> $value {
-                self.access(Access::Load(order)).unwrap_or_else(|| self.real.load(order))
+                match self.access(Access::Load(order)) {
+                    Some(found) => found,
+                    None => self.real.load(order),
+                }
             }
 
             /// Stores a value.
@@ -131,8 +96,20 @@ macro_rules! checked_atomic {
             /// Stores `new` if the value is `old`. Either way, returns the value found.
             #[inline]
             #[track_caller]
-            pub fn compare_exchange(&self, old: $value, new: $value, success: Ordering, failure: Ordering) -> Result<$value, $value> {
-                match self.access(Access::Cas { old: Self::TO_BITS(old), new: Self::TO_BITS(new), success, failure }) {
+            pub fn compare_exchange(
+                &self,
+                old: $value,
+                new: $value,
+                success: Ordering,
+                failure: Ordering,
+            ) -> Result<$value, $value> {
+                let cas = Access::Cas {
+                    old: Self::TO_BITS(old),
+                    new: Self::TO_BITS(new),
+                    success,
+                    failure,
+                };
+                match self.access(cas) {
                     Some(found) if found == old => Ok(found),
                     Some(found) => Err(found),
                     None => self.real.compare_exchange(old, new, success, failure),
@@ -140,27 +117,44 @@ macro_rules! checked_atomic {
             }
 
             /// The same as `compare_exchange`.
+            #[inline]
             #[track_caller]
-            pub fn compare_exchange_weak(&self, old: $value, new: $value, success: Ordering, failure: Ordering) -> Result<$value, $value> {
+            pub fn compare_exchange_weak(
+                &self,
+                old: $value,
+                new: $value,
+                success: Ordering,
+                failure: Ordering,
+            ) -> Result<$value, $value> {
                 self.compare_exchange(old, new, success, failure)
             }
 
-            /// A SeqCst `compare_exchange` that returns only what the atomic holds afterwards. `std` has
-            /// no such method. Two with the same values commute, so shuttle runs one order of them.
+            /// A SeqCst `compare_exchange` that returns only what the atomic holds afterwards.
+            /// `std` has no such method. Two with the same values commute, so shuttle runs one
+            /// order of them.
             ///
-            /// The call that changes the atomic runs `mark`. That may mark a [`Path`](super::Path), and must do
-            /// nothing else: a thread that learnt from it could do what the other order alone shows.
+            /// The call that changes the atomic runs `mark`. That may mark a
+            /// [`Path`](super::Path), and must do nothing else: a thread that learnt from it could
+            /// do what the other order alone shows.
             #[inline]
             #[track_caller]
             pub fn settle(&self, old: $value, new: $value, mark: impl FnOnce()) -> $value {
-                let found = self.access(Access::Settle { old: Self::TO_BITS(old), new: Self::TO_BITS(new) });
-                let found = found.unwrap_or_else(|| {
-                    self.real.compare_exchange(old, new, Ordering::SeqCst, Ordering::SeqCst).unwrap_or_else(|found| found)
+                let settle = Access::Settle { old: Self::TO_BITS(old), new: Self::TO_BITS(new) };
+                let found = self.access(settle).unwrap_or_else(|| {
+                    let order = Ordering::SeqCst;
+                    let (Ok(found) | Err(found)) =
+                        self.real.compare_exchange(old, new, order, order);
+                    found
                 });
-                if found == old { (mark(), new).1 } else { found }
+                if found != old {
+                    return found;
+                }
+                mark();
+                new
             }
 
-            /// Stores what `update` makes of the value, in a compare-and-swap loop, unless it gives `None`.
+            /// Stores what `update` makes of the value, in a compare-and-swap loop, unless it
+            /// gives `None`.
             #[track_caller]
             pub fn fetch_update(
                 &self,
@@ -178,7 +172,7 @@ macro_rules! checked_atomic {
                 Err(old)
             }
 
-            updates!($value; swap: |_, operand| operand);
+            read_modify_writes! { $value; swap: |_, operand| operand, }
         }
 
         impl $(<$param>)? Default for $name $(<$param>)? {
@@ -203,32 +197,53 @@ macro_rules! checked_atomic {
     };
 }
 
-macro_rules! updates {
-    ($value:ty; $($method:ident: $combine:expr),*) => {$(
+/// Defines methods that combine the value with an operand, and return the value found.
+macro_rules! read_modify_writes {
+    ($value:ty; $($method:ident: $combine:expr,)*) => {$(
         #[doc = concat!("As `", stringify!($method), "` in `std`: returns the value found.")]
         #[inline]
         #[track_caller]
         pub fn $method(&self, operand: $value, order: Ordering) -> $value {
             let combine: fn($value, $value) -> $value = $combine;
             let update = |bits| Self::TO_BITS(combine(Self::FROM_BITS(bits), operand));
-            self.access(Access::Update(&update, order)).unwrap_or_else(|| self.real.$method(operand, order))
+            match self.access(Access::Update(&update, order)) {
+                Some(found) => found,
+                None => self.real.$method(operand, order),
+            }
         }
     )*};
 }
 
-macro_rules! bitwise_updates {
+macro_rules! bitwise_methods {
     ($value:ty) => {
-        updates!($value; fetch_and: |a, b| a & b, fetch_nand: |a, b| !(a & b), fetch_or: |a, b| a | b, fetch_xor: |a, b| a ^ b);
+        read_modify_writes! {
+            $value;
+            fetch_and: |found, operand| found & operand,
+            fetch_nand: |found, operand| !(found & operand),
+            fetch_or: |found, operand| found | operand,
+            fetch_xor: |found, operand| found ^ operand,
+        }
     };
 }
 
 macro_rules! checked_integers {
-    ($shown:ident: $($name:ident($integer:ty)),*) => {$(
-        checked_atomic!($name, $integer, $shown, |value| value as u64, |bits| bits as $integer);
+    ($shown:ident: $($name:ident($integer:ty),)*) => {$(
+        checked_atomic! {
+            $name holds $integer,
+            shown: $shown,
+            to_bits: |value| value as u64,
+            from_bits: |bits| bits as $integer,
+        }
 
         impl $name {
-            bitwise_updates!($integer);
-            updates!($integer; fetch_add: <$integer>::wrapping_add, fetch_sub: <$integer>::wrapping_sub, fetch_max: Ord::max, fetch_min: Ord::min);
+            bitwise_methods!($integer);
+            read_modify_writes! {
+                $integer;
+                fetch_add: <$integer>::wrapping_add,
+                fetch_sub: <$integer>::wrapping_sub,
+                fetch_max: Ord::max,
+                fetch_min: Ord::min,
+            }
 
             /// A `fetch_add` that returns nothing. `std` has no such method. Any two commute, so
             /// shuttle runs one order of them.
@@ -244,28 +259,35 @@ macro_rules! checked_integers {
     )*};
 }
 
-checked_integers!(Unsigned: AtomicU8(u8), AtomicU16(u16), AtomicU32(u32), AtomicU64(u64), AtomicUsize(usize));
-checked_integers!(Signed: AtomicI8(i8), AtomicI16(i16), AtomicI32(i32), AtomicI64(i64), AtomicIsize(isize));
-checked_atomic!(AtomicBool, bool, Boolean, u64::from, |bits| bits != 0);
-checked_atomic!(
-    AtomicPtr<T>,
-    *mut T,
-    Pointer,
-    |pointer| pointer.expose_provenance() as u64,
-    |bits| { ptr::with_exposed_provenance_mut(bits as usize) }
-);
+checked_integers! {
+    Unsigned: AtomicU8(u8), AtomicU16(u16), AtomicU32(u32), AtomicU64(u64), AtomicUsize(usize),
+}
+
+checked_integers! {
+    Signed: AtomicI8(i8), AtomicI16(i16), AtomicI32(i32), AtomicI64(i64), AtomicIsize(isize),
+}
+
+checked_atomic! {
+    AtomicBool holds bool,
+    shown: Boolean,
+    to_bits: u64::from,
+    from_bits: |bits| bits != 0,
+}
+
+checked_atomic! {
+    AtomicPtr<T> holds *mut T,
+    shown: Pointer,
+    to_bits: |pointer| pointer.expose_provenance() as u64,
+    from_bits: |bits| ptr::with_exposed_provenance_mut(bits as usize),
+}
 
 impl AtomicBool {
-    bitwise_updates!(bool);
+    bitwise_methods!(bool);
 
     /// The word of an unlocked mutex.
     #[track_caller]
     pub(super) const fn for_a_lock() -> Self {
-        let origin = Origin::Made { source: Location::caller(), shown: Shown::Lock };
-        Self {
-            real: real::AtomicBool::new(false),
-            checked: Checked { binding: Binding::new(), origin },
-        }
+        Self { real: real::AtomicBool::new(false), checked: CheckedWord::new(Shown::Lock) }
     }
 
     /// As `fetch_not` in `std`: returns the value found.

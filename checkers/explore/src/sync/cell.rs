@@ -1,6 +1,10 @@
+//! Plain memory that is checked for data races.
+
 use std::panic::Location;
 
-use crate::runtime::memory::{self, Binding, Origin, Shown};
+use crate::memory::binding::Binding;
+use crate::memory::label::{Origin, Shown};
+use crate::runtime::lifetimes;
 
 /// In place of [`std::cell::UnsafeCell`]. Under loom, a data race on it is a violation.
 ///
@@ -31,14 +35,14 @@ impl<T: ?Sized> UnsafeCell<T> {
     /// A pointer to the value, for one access that is made at once and that no other may overlap.
     #[track_caller]
     pub fn get(&self) -> *mut T {
-        memory::cell_accessed(&self.binding, self.origin, true, Location::caller());
+        lifetimes::cell_accessed(&self.binding, self.origin, true, Location::caller());
         self.value.get()
     }
 
     /// Reads the value through a pointer.
     #[track_caller]
     pub fn with<R>(&self, read: impl FnOnce(*const T) -> R) -> R {
-        memory::cell_accessed(&self.binding, self.origin, false, Location::caller());
+        lifetimes::cell_accessed(&self.binding, self.origin, false, Location::caller());
         read(self.value.get())
     }
 

@@ -1,9 +1,12 @@
+//! A lock that the engines can see.
+
 use std::ops::{Deref, DerefMut};
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::{LockResult, PoisonError, TryLockError, TryLockResult};
 
 use super::atomic::AtomicBool;
-use crate::runtime::try_with;
+use super::hints::wait;
+use crate::runtime::current::is_in_progress;
 
 /// In place of [`std::sync::Mutex`].
 #[derive(Debug)]
@@ -47,9 +50,9 @@ impl<T: ?Sized> Mutex<T> {
     /// Waits for the lock.
     #[track_caller]
     pub fn lock(&self) -> LockResult<MutexGuard<'_, T>> {
-        let checked = try_with(|_| ()).is_some();
+        let checked = is_in_progress();
         while checked && self.locked.compare_exchange(false, true, Acquire, Relaxed).is_err() {
-            super::wait();
+            wait();
         }
         self.guard(checked, self.real.lock())
     }
@@ -57,7 +60,7 @@ impl<T: ?Sized> Mutex<T> {
     /// Takes the lock if it is free.
     #[track_caller]
     pub fn try_lock(&self) -> TryLockResult<MutexGuard<'_, T>> {
-        let checked = try_with(|_| ()).is_some();
+        let checked = is_in_progress();
         if checked && self.locked.compare_exchange(false, true, Acquire, Relaxed).is_err() {
             return Err(TryLockError::WouldBlock);
         }
@@ -84,8 +87,14 @@ impl<T: ?Sized> Mutex<T> {
         checked: bool,
         real: LockResult<std::sync::MutexGuard<'a, T>>,
     ) -> LockResult<MutexGuard<'a, T>> {
-        let guard = |real| MutexGuard { real, _checked: checked.then(|| Unlock(&self.locked)) };
-        real.map(guard).map_err(|poisoned| PoisonError::new(guard(poisoned.into_inner())))
+        let _checked = if checked { Some(Unlock(&self.locked)) } else { None };
+        match real {
+            Ok(real) => Ok(MutexGuard { real, _checked }),
+            Err(poisoned) => {
+                let real = poisoned.into_inner();
+                Err(PoisonError::new(MutexGuard { real, _checked }))
+            }
+        }
     }
 }
 

@@ -1,4 +1,7 @@
-use crate::runtime::memory;
+//! Values whose drops are checked.
+
+use crate::memory::binding::Binding;
+use crate::runtime::lifetimes;
 
 /// A value to put in a container, which the engines check is dropped exactly once.
 /// Under loom it must also reach another thread through some synchronisation.
@@ -7,18 +10,18 @@ use crate::runtime::memory;
 #[derive(Debug)]
 pub struct Tracked {
     value: u64,
-    binding: memory::Binding,
+    binding: Binding,
 }
 
 impl Tracked {
     /// A new value.
     pub fn new(value: u64) -> Self {
-        Self { value, binding: memory::value_made(value) }
+        Self { value, binding: lifetimes::value_made(value) }
     }
 
     /// The number in it. Using one that was dropped is a violation.
     pub fn get(&self) -> u64 {
-        memory::value_used(&self.binding, false);
+        lifetimes::value_used(&self.binding, false);
         self.value
     }
 }
@@ -31,6 +34,6 @@ impl Clone for Tracked {
 
 impl Drop for Tracked {
     fn drop(&mut self) {
-        memory::value_used(&self.binding, true);
+        lifetimes::value_used(&self.binding, true);
     }
 }

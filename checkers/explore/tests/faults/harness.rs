@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use linpoint_decide::Verdict;
 use linpoint_explore::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize};
 use linpoint_explore::sync::{Mutex, Tracked, UnsafeCell};
-use linpoint_explore::{Effort, Fault, Instance, Outcome, Scenario, Settings, Subject, Trial};
+use linpoint_explore::{Effort, Fault, Instance, NamedSettings, Outcome, Scenario, Subject, Trial};
 use linpoint_history::Engine;
 use linpoint_spec::{Counter, CounterOp};
 
@@ -54,7 +54,7 @@ impl Subject for TestCounter {
     fn open(
         &self,
         scenario: &Scenario<CounterOp>,
-        _: &Settings,
+        _: &NamedSettings,
     ) -> Result<Instance<Arc<Shared>>, Box<dyn std::error::Error + Send + Sync>> {
         Ok(std::iter::repeat_n(Arc::default(), scenario.threads.len()).collect())
     }

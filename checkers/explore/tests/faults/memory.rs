@@ -6,7 +6,7 @@ use std::ptr::NonNull;
 use std::sync::atomic::Ordering::SeqCst;
 
 use linpoint_decide::Verdict;
-use linpoint_explore::Settings;
+use linpoint_explore::NamedSettings;
 use linpoint_explore::sync::{Tracked, alloc};
 use linpoint_history::Engine;
 
@@ -118,7 +118,7 @@ fn reused_addresses_provoke_aba() {
         if first == second { old + 1 } else { old }
     }
     let verdict_if_reused = |reuses: bool| {
-        let settings = Settings::from([(alloc::REUSE_ADDRESSES.to_owned(), reuses.into())]);
+        let settings = NamedSettings::from([(alloc::REUSE_ADDRESSES.to_owned(), reuses.into())]);
         let trial = trial(wrong_if_an_address_comes_back).with_settings(settings);
         trial.run(Engine::Shuttle, &quick()).unwrap().verdict()
     };

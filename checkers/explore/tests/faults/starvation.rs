@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 
-use linpoint_explore::{Adversaries, Fault, Observation, Progress, Settings, Trial};
+use linpoint_explore::{Adversaries, Fault, NamedSettings, Observation, Progress, Trial};
 
 use crate::harness::{Shared, TestCounter, add_atomically, fault_of, quick, take_steps};
 
@@ -31,7 +31,7 @@ fn starve_once(bound: Option<usize>) -> Observation {
     effort.head_start_stride = 1_000;
 
     let mut observation = Observation::default();
-    observation.attack("", &subject(), &Settings::new(), |_threads| bound, effort).unwrap();
+    observation.attack("", &subject(), &NamedSettings::new(), |_threads| bound, effort).unwrap();
     observation
 }
 

@@ -1,0 +1,61 @@
+//! How traces refer to a word or a cell, and how they show its values.
+
+use std::fmt::{self, Display};
+use std::panic::Location;
+
+/// A place in the subject's code.
+pub(crate) type Source = &'static Location<'static>;
+
+/// The name of an atomic in traces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Label {
+    name: &'static str,
+    index: Option<usize>,
+    tag_bits: u32,
+}
+
+impl Label {
+    /// A name, an index if the atomic is one of many, and how many low bits of a value are tags.
+    pub const fn new(name: &'static str, index: Option<usize>, tag_bits: u32) -> Self {
+        Self { name, index, tag_bits }
+    }
+
+    pub(crate) fn show(&self, word: u64) -> String {
+        let value = word.unbounded_shr(self.tag_bits);
+        let tag = word ^ value.unbounded_shl(self.tag_bits);
+        if tag == 0 { value.to_string() } else { format!("{value}|{tag}") }
+    }
+}
+
+impl Display for Label {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.index {
+            Some(index) => write!(f, "{}[{index}]", self.name),
+            None => f.write_str(self.name),
+        }
+    }
+}
+
+/// Where the name of a word or a cell comes from.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Origin {
+    Labelled(Label),
+    /// It is named after the place where it was made.
+    Made {
+        source: Source,
+        shown: Shown,
+    },
+    /// It belongs to the runtime, and no trace shows it.
+    Runtime,
+}
+
+/// How a word's values are shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shown {
+    Unsigned,
+    Signed,
+    Boolean,
+    Pointer,
+    /// The word of a mutex, whose accesses are shown as locking and unlocking.
+    Lock,
+}

@@ -1,0 +1,12 @@
+//! The memory model: words, blocks, cells and values, and what may be done to each.
+//!
+//! This is the lowest layer. It knows threads only by their numbers, and nothing of turns.
+
+pub(crate) mod access;
+pub(crate) mod binding;
+pub(crate) mod label;
+pub(crate) mod object;
+pub(crate) mod quarantine;
+pub(crate) mod state;
+pub(crate) mod thread_set;
+pub(crate) mod weak;

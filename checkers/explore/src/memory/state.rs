@@ -1,0 +1,268 @@
+//! The objects of one execution, and the checks on their lifetimes.
+
+use std::alloc::Layout;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+use rustc_hash::FxHashMap;
+
+use super::binding::Binding;
+use super::label::Origin;
+use super::object::{BlockState, FIRST_OBJECT, Object, ObjectId, Word};
+use super::quarantine::Quarantined;
+
+/// A breach of an object's lifetime.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Misuse {
+    UseAfterFree(ObjectId),
+    DoubleFree(ObjectId),
+    Leak(ObjectId),
+    DroppedTwice(ObjectId),
+    NeverDropped(ObjectId),
+}
+
+#[derive(Default)]
+pub(crate) struct Memory {
+    /// Unique in the process, so that an atomic can tell whether it is bound to this execution.
+    serial: u64,
+    objects: Vec<Object>,
+    blocks: FxHashMap<usize, ObjectId>,
+    /// Objects that outlive executions, such as statics. They start afresh in each.
+    by_address: FxHashMap<usize, ObjectId>,
+    quarantine: Vec<Quarantined>,
+}
+
+impl Memory {
+    /// Forgets every object, for a new execution.
+    pub fn reset(&mut self) {
+        static SERIALS: AtomicU64 = AtomicU64::new(1);
+        self.serial = SERIALS.fetch_add(1, Relaxed);
+        self.objects.clear();
+        let runtime_word = || Object::Word(Word::new(0, Origin::Runtime));
+        self.objects.resize_with(FIRST_OBJECT as usize, runtime_word);
+        self.blocks.clear();
+        self.by_address.clear();
+        self.quarantine.clear();
+    }
+
+    pub fn next_id(&self) -> ObjectId {
+        self.objects.len() as ObjectId
+    }
+
+    pub fn object(&self, id: ObjectId) -> &Object {
+        &self.objects[id as usize]
+    }
+
+    fn add(&mut self, object: Object) -> ObjectId {
+        let id = self.next_id();
+        self.objects.push(object);
+        id
+    }
+
+    /// A binding for an object that is being made now.
+    fn add_bound(&mut self, object: Object) -> Binding {
+        let binding = Binding::new();
+        let id = self.add(object);
+        binding.set_if_new(self.serial, id);
+        binding
+    }
+
+    #[inline]
+    fn bound(&self, binding: &Binding) -> Option<ObjectId> {
+        binding.get(self.serial).or_else(|| self.by_address.get(&binding.address()).copied())
+    }
+
+    /// The object for `binding`, which is made at its first use, since `new` is a `const fn`.
+    #[inline]
+    fn bind(&mut self, binding: &Binding, object: impl FnOnce() -> Object) -> ObjectId {
+        if let Some(id) = self.bound(binding) {
+            return id;
+        }
+        let id = self.add(object());
+        if !binding.set_if_new(self.serial, id) {
+            self.by_address.insert(binding.address(), id);
+        }
+        id
+    }
+
+    #[inline]
+    pub fn bind_word(&mut self, binding: &Binding, value: u64, origin: &Origin) -> ObjectId {
+        self.bind(binding, || Object::Word(Word::new(value, *origin)))
+    }
+
+    pub fn bind_cell(&mut self, binding: &Binding, origin: Origin) -> ObjectId {
+        self.bind(binding, || Object::Cell(origin))
+    }
+
+    pub fn new_word(&mut self, value: u64, origin: Origin) -> Binding {
+        self.add_bound(Object::Word(Word::new(value, origin)))
+    }
+
+    #[inline]
+    pub fn word(&self, id: ObjectId) -> &Word {
+        match &self.objects[id as usize] {
+            Object::Word(word) => word,
+            _ => unreachable!("the object is a word"),
+        }
+    }
+
+    #[inline]
+    pub fn word_mut(&mut self, id: ObjectId) -> &mut Word {
+        match &mut self.objects[id as usize] {
+            Object::Word(word) => word,
+            _ => unreachable!("the object is a word"),
+        }
+    }
+
+    /// Ends the word of `binding`, if it has one in this execution.
+    pub fn drop_word(&mut self, binding: &Binding) -> Option<ObjectId> {
+        let id = self.bound(binding)?;
+        if !self.by_address.is_empty() {
+            self.by_address.remove(&binding.address());
+        }
+        self.word_mut(id).dropped = true;
+        Some(id)
+    }
+
+    #[inline]
+    pub fn block_at(&self, address: usize) -> Option<ObjectId> {
+        self.blocks.get(&address).copied()
+    }
+
+    #[inline]
+    fn block_mut(&mut self, id: ObjectId) -> &mut BlockState {
+        match &mut self.objects[id as usize] {
+            Object::Block(state) => state,
+            _ => unreachable!("the object is a block"),
+        }
+    }
+
+    /// A block at an address that is reused stays the same object, so that its uses conflict.
+    pub fn allocate(&mut self, address: usize) -> ObjectId {
+        if let Some(id) = self.block_at(address) {
+            *self.block_mut(id) = BlockState::Live;
+            return id;
+        }
+        let id = self.add(Object::Block(BlockState::Live));
+        self.blocks.insert(address, id);
+        id
+    }
+
+    pub fn free(&mut self, block: ObjectId) -> Result<(), Misuse> {
+        match std::mem::replace(self.block_mut(block), BlockState::Freed) {
+            BlockState::Live | BlockState::Pooled => Ok(()),
+            BlockState::Freed => Err(Misuse::DoubleFree(block)),
+        }
+    }
+
+    #[inline]
+    pub fn check_live(&self, block: ObjectId) -> Result<(), Misuse> {
+        match self.object(block) {
+            Object::Block(BlockState::Live) => Ok(()),
+            _ => Err(Misuse::UseAfterFree(block)),
+        }
+    }
+
+    pub fn set_pooled(&mut self, block: ObjectId, pooled: bool) -> Result<(), Misuse> {
+        let state = self.block_mut(block);
+        *state = match *state {
+            BlockState::Live if pooled => BlockState::Pooled,
+            BlockState::Pooled if pooled => return Err(Misuse::DoubleFree(block)),
+            BlockState::Pooled => BlockState::Live,
+            BlockState::Live | BlockState::Freed => return Err(Misuse::UseAfterFree(block)),
+        };
+        Ok(())
+    }
+
+    pub fn quarantine(&mut self, block: Quarantined) {
+        self.quarantine.push(block);
+    }
+
+    /// Takes out of quarantine the block of this layout that was freed last.
+    pub fn take_freed(&mut self, layout: Layout) -> Option<Quarantined> {
+        let place = self.quarantine.iter().rposition(|block| block.layout() == layout)?;
+        Some(self.quarantine.remove(place))
+    }
+
+    pub fn new_value(&mut self, value: u64) -> Binding {
+        self.add_bound(Object::Value { value, dropped: false })
+    }
+
+    /// The value of `binding`, if it was made in this execution.
+    pub fn value_of(&self, binding: &Binding) -> Option<ObjectId> {
+        binding.get(self.serial)
+    }
+
+    /// Checks that a value is alive, and ends it if `drops`.
+    pub fn use_value(&mut self, id: ObjectId, drops: bool) -> Result<(), Misuse> {
+        let Object::Value { dropped, .. } = &mut self.objects[id as usize] else {
+            // Its memory has been overwritten with another object's binding.
+            return Err(Misuse::UseAfterFree(id));
+        };
+        if *dropped {
+            return Err(if drops { Misuse::DroppedTwice(id) } else { Misuse::UseAfterFree(id) });
+        }
+        *dropped = drops;
+        Ok(())
+    }
+
+    /// The first block or value that is still alive, once everything should have been dropped.
+    pub fn leak(&self) -> Option<Misuse> {
+        (0..).zip(&self.objects).find_map(|(id, object)| match object {
+            Object::Block(BlockState::Live | BlockState::Pooled) => Some(Misuse::Leak(id)),
+            Object::Value { dropped: false, .. } => Some(Misuse::NeverDropped(id)),
+            _ => None,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn empty() -> Memory {
+        let mut memory = Memory::default();
+        memory.reset();
+        memory
+    }
+
+    #[test]
+    fn a_block_may_be_read_only_while_it_is_live() {
+        let mut memory = empty();
+        let block = memory.allocate(64);
+        assert_eq!(memory.check_live(block), Ok(()));
+        assert_eq!(memory.set_pooled(block, true), Ok(()));
+        assert_eq!(memory.check_live(block), Err(Misuse::UseAfterFree(block)));
+        assert_eq!(memory.set_pooled(block, true), Err(Misuse::DoubleFree(block)));
+        assert_eq!(memory.leak(), Some(Misuse::Leak(block)));
+        assert_eq!(memory.free(block), Ok(()));
+        assert_eq!(memory.leak(), None);
+        assert_eq!(memory.free(block), Err(Misuse::DoubleFree(block)));
+        assert_eq!(memory.allocate(64), block);
+        assert_eq!(memory.check_live(block), Ok(()));
+    }
+
+    #[test]
+    fn a_value_is_dropped_exactly_once() {
+        let mut memory = empty();
+        let binding = memory.new_value(7);
+        let value = memory.value_of(&binding).unwrap();
+        assert_eq!(memory.use_value(value, false), Ok(()));
+        assert_eq!(memory.leak(), Some(Misuse::NeverDropped(value)));
+        assert_eq!(memory.use_value(value, true), Ok(()));
+        assert_eq!(memory.use_value(value, false), Err(Misuse::UseAfterFree(value)));
+        assert_eq!(memory.use_value(value, true), Err(Misuse::DroppedTwice(value)));
+    }
+
+    #[test]
+    fn a_word_that_outlives_its_execution_starts_afresh_in_the_next() {
+        let mut memory = empty();
+        let binding = Binding::new();
+        let word = memory.bind_word(&binding, 1, &Origin::Runtime);
+        memory.word_mut(word).change(2, 1, None);
+        memory.reset();
+        let word = memory.bind_word(&binding, 1, &Origin::Runtime);
+        assert_eq!(memory.word(word).value, 1);
+        assert_eq!(memory.bind_word(&binding, 1, &Origin::Runtime), word);
+    }
+}

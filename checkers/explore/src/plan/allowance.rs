@@ -1,0 +1,170 @@
+//! How many executions each scenario gets. Nothing depends on time, so every machine does the same.
+
+use super::breadth::Breadth;
+use crate::trial::effort::Effort;
+use crate::trial::progress::Adversaries;
+
+/// What shuttle gets for a scenario that must be exhausted.
+const EXECUTIONS_TO_EXHAUST: u64 = 10_000_000;
+
+/// Where a scenario comes from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Family {
+    /// The subject's author wrote it, and the subject gets no derived ones.
+    Sole,
+    /// The subject's author wrote it.
+    Added,
+    /// It is one of every pair of operations.
+    Pair,
+    /// It is aimed at a hazard of the model.
+    Aimed,
+    /// The subject's author wrote it, with so many calls that only sampling finds its faults.
+    Long,
+    /// It is one of a sample of longer scenarios.
+    Sampled,
+    /// It is one of a sample with so many calls or threads that shuttle may not cover one
+    /// preemption, if the structure waits a lot.
+    Wide,
+}
+
+/// All that decides the effort for one scenario under one engine.
+#[derive(Clone, Copy)]
+pub(super) struct Demand {
+    pub family: Family,
+    pub threads: usize,
+    pub is_long: bool,
+    pub has_helper: bool,
+    /// How many scenarios the subject has under the same engine.
+    pub scenarios: usize,
+}
+
+/// How much work a subject gets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Allowance {
+    /// The effort for a pair. That for other scenarios is derived from it.
+    pub effort: Effort,
+    /// How many of the longer scenarios it gets.
+    pub breadth: Breadth,
+    /// How hard its claim of progress is tested.
+    pub adversaries: Adversaries,
+    /// Whether shuttle must exhaust each pair and each added scenario.
+    pub exhaustive: bool,
+    /// Whether one preemption must be covered even in triples and marathons, and by loom in added
+    /// and aimed scenarios of three threads or more. If not, they count as samples where a
+    /// structure that waits a lot puts that out of reach.
+    pub strict: bool,
+    /// The savings that a run of many subjects needs, if any.
+    pub economy: Option<Economy>,
+}
+
+/// Savings that keep a subject with many operations or settings from taking all of a run's time.
+///
+/// The least preemption bound is still covered in each scenario, but what goes beyond it is shared
+/// among the pairs and the samples. A variant that makes faults likelier stands in for the default
+/// one in the samples, and in the search for starvation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Economy {
+    /// The executions that all of a subject's scenarios share, for each kind of search.
+    unbounded: u64,
+    deeper_bounds: u64,
+    random_schedules: u64,
+    loom_deeper_bounds: u64,
+    /// If three preemptions would take hours on a long scenario, the bound that it gets instead.
+    bound_for_long: Option<usize>,
+}
+
+impl Economy {
+    /// The gate's, beside [`Allowance::quick`].
+    pub const QUICK: Self = Self {
+        unbounded: 120_000,
+        deeper_bounds: 240_000,
+        random_schedules: 30_000,
+        loom_deeper_bounds: 12_000,
+        bound_for_long: None,
+    };
+    /// The gate's, beside [`Allowance::full`].
+    pub const FULL: Self = Self {
+        unbounded: u64::MAX,
+        deeper_bounds: u64::MAX,
+        random_schedules: u64::MAX,
+        loom_deeper_bounds: 80_000,
+        bound_for_long: Some(2),
+    };
+
+    fn reduce(&self, mut effort: Effort, demand: Demand) -> Effort {
+        let share = |executions: &mut u64, for_subject: u64| {
+            *executions = (for_subject / demand.scenarios as u64).min(*executions);
+        };
+        match demand.family {
+            Family::Pair | Family::Sampled | Family::Wide => {
+                share(&mut effort.shuttle.unbounded, self.unbounded);
+                share(&mut effort.shuttle.for_deeper_bounds, self.deeper_bounds);
+                share(&mut effort.random_schedules, self.random_schedules);
+                share(&mut effort.loom.for_deeper_bounds, self.loom_deeper_bounds);
+            }
+            Family::Added | Family::Aimed if demand.is_long => {
+                if let Some(bound) = self.bound_for_long {
+                    effort = effort.for_a_long_scenario(demand.threads);
+                    effort.shuttle.least_bound = bound;
+                }
+            }
+            Family::Sole | Family::Added | Family::Aimed | Family::Long => {}
+        }
+        effort
+    }
+}
+
+impl Allowance {
+    /// For every change.
+    pub fn quick(seed: u64) -> Self {
+        Self {
+            effort: Effort::quick(seed),
+            breadth: Breadth::QUICK,
+            adversaries: Adversaries::QUICK,
+            exhaustive: false,
+            strict: false,
+            economy: None,
+        }
+    }
+
+    /// For nightly runs.
+    pub fn full(seed: u64) -> Self {
+        Self {
+            effort: Effort::full(seed),
+            breadth: Breadth::FULL,
+            adversaries: Adversaries::FULL,
+            ..Self::quick(seed)
+        }
+    }
+
+    pub(super) fn must_exhaust(&self, family: Family) -> bool {
+        self.exhaustive && matches!(family, Family::Sole | Family::Added | Family::Pair)
+    }
+
+    pub(super) fn effort_for(&self, demand: Demand) -> Effort {
+        let Demand { family, threads, .. } = demand;
+        let mut effort = self.effort;
+        if let Some(economy) = &self.economy {
+            effort = economy.reduce(effort, demand);
+        }
+        effort = match family {
+            Family::Sole => Effort::full(effort.seed),
+            Family::Added | Family::Pair | Family::Aimed => effort,
+            Family::Long => effort.for_a_long_scenario(threads),
+            Family::Sampled | Family::Wide => effort.for_a_sample(threads),
+        };
+        if family == Family::Wide && !self.strict {
+            effort.shuttle.least_bound = 0;
+        }
+        if self.must_exhaust(family) {
+            effort.shuttle.unbounded = EXECUTIONS_TO_EXHAUST;
+        }
+        let loom_must_cover = self.strict || self.must_exhaust(family);
+        let loom_may_sample = demand.has_helper || (threads > 2 && !loom_must_cover);
+        if loom_may_sample && effort.loom.least_bound > 0 {
+            effort = effort.for_many_threads();
+        }
+        effort
+    }
+}

@@ -1,0 +1,24 @@
+//! Which scenarios a subject gets, under which engines and settings, and with what effort.
+//!
+//! The gate and a user's test both ask one [`Planner`], so whatever is done to a container of ours
+//! can be done to any other.
+
+mod adversaries;
+mod allowance;
+pub(crate) mod breadth;
+mod catalogue;
+mod families;
+pub mod generate;
+mod generator;
+mod long;
+pub(crate) mod models;
+mod planner;
+mod profile;
+pub(crate) mod recording;
+mod run;
+mod starvation;
+
+pub use allowance::{Allowance, Economy};
+pub use planner::Planner;
+pub use profile::{Profile, StepBound, Variant};
+pub use run::Run;

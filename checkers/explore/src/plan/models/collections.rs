@@ -1,0 +1,89 @@
+//! Models that hold values in an order.
+
+use linpoint_spec::{
+    Deque, DequeOp, PriorityQueue, PriorityQueueOp, Queue, QueueOp, Stack, StackOp, Vector,
+    VectorOp,
+};
+
+use super::sample::Sample;
+use crate::trial::workload::{Caller, Workload};
+
+impl<V: Sample> Workload for Stack<V> {
+    fn calls(&self, caller: Caller) -> Vec<Self::Op> {
+        vec![StackOp::Push(V::sample(caller.fresh)), StackOp::Pop, StackOp::Peek]
+    }
+
+    fn observers(&self, elements: usize, _keys: u64) -> Vec<Self::Op> {
+        vec![StackOp::Pop; elements + 1]
+    }
+}
+
+impl<V: Sample> Workload for Queue<V> {
+    fn calls(&self, caller: Caller) -> Vec<Self::Op> {
+        vec![QueueOp::Enqueue(V::sample(caller.fresh)), QueueOp::Dequeue, QueueOp::Peek]
+    }
+
+    fn observers(&self, elements: usize, _keys: u64) -> Vec<Self::Op> {
+        let most = self.capacity().map_or(elements, |capacity| elements.min(capacity));
+        vec![QueueOp::Dequeue; most + 1]
+    }
+}
+
+impl<V: Sample> Workload for Deque<V> {
+    fn calls(&self, caller: Caller) -> Vec<Self::Op> {
+        use DequeOp::{PeekBack, PeekFront, PopBack, PopFront, PushBack, PushFront};
+        let value = V::sample(caller.fresh);
+        vec![PushBack(value.clone()), PushFront(value), PopFront, PopBack, PeekFront, PeekBack]
+    }
+
+    fn observers(&self, elements: usize, _keys: u64) -> Vec<Self::Op> {
+        // Each end gets enough, since a subject may have only one.
+        [DequeOp::PopFront, DequeOp::PopBack].into_iter().cycle().take(2 * (elements + 1)).collect()
+    }
+}
+
+impl<V: Sample> Workload for PriorityQueue<V> {
+    fn calls(&self, caller: Caller) -> Vec<Self::Op> {
+        // Fresh numbers grow. Scrambling their low bits lets a later push be the smaller one too.
+        vec![
+            PriorityQueueOp::Push(V::sample(caller.fresh ^ 5)),
+            PriorityQueueOp::Pop,
+            PriorityQueueOp::Peek,
+        ]
+    }
+
+    fn observers(&self, elements: usize, _keys: u64) -> Vec<Self::Op> {
+        vec![PriorityQueueOp::Pop; elements + 1]
+    }
+}
+
+impl<V: Sample> Workload for Vector<V> {
+    /// Indexed calls go to the first place and the last, where they meet the calls at the tail.
+    fn calls(&self, caller: Caller) -> Vec<Self::Op> {
+        let new = || V::sample(caller.fresh);
+        let mut calls = vec![
+            VectorOp::Push(new()),
+            VectorOp::Pop,
+            VectorOp::Len,
+            VectorOp::Map(V::sample(2), new()),
+        ];
+        let mut places = vec![0, self.items().len().saturating_sub(1)];
+        places.dedup();
+        for index in places {
+            let old = self.items().get(index).cloned().unwrap_or_else(new);
+            calls.push(VectorOp::At(index));
+            calls.push(VectorOp::Cwrite(index, old, new()));
+            calls.push(VectorOp::InsertAt(index, new()));
+            calls.push(VectorOp::EraseAt(index));
+        }
+        calls
+    }
+
+    fn observers(&self, elements: usize, _keys: u64) -> Vec<Self::Op> {
+        // An insertion at a later index adds nothing to an empty vector, and so was not counted.
+        let longest = elements + 3;
+        let mut observers = vec![VectorOp::Len];
+        observers.extend((0..longest).map(VectorOp::At));
+        observers
+    }
+}

@@ -1,0 +1,123 @@
+//! Models that hold something for each key.
+
+use linpoint_spec::{AccessorMap, AccessorMapOp, Kv, KvOp, Map, MapOp, Set, SetOp};
+
+use super::sample::Sample;
+use crate::trial::scenario::Scenario;
+use crate::trial::workload::{Caller, Workload};
+
+fn keys<K: Sample>(count: u64) -> impl Iterator<Item = K> {
+    (1..=count).map(K::sample)
+}
+
+impl<K: Sample> Workload for Set<K> {
+    fn calls(&self, caller: Caller) -> Vec<Self::Op> {
+        use SetOp::{Contains, Insert, Remove};
+        let on_key = |key: K| [Insert(key.clone()), Remove(key.clone()), Contains(key)];
+        keys(caller.keys).flat_map(on_key).collect()
+    }
+
+    fn additions(&self, caller: Caller) -> Vec<Self::Op> {
+        vec![SetOp::Insert(K::sample(caller.fresh))]
+    }
+
+    fn observers(&self, _elements: usize, count: u64) -> Vec<Self::Op> {
+        // A key that is still there after its removal was in the structure twice.
+        let removals = keys(count).map(SetOp::Remove);
+        removals.chain(keys(count).map(SetOp::Contains)).collect()
+    }
+}
+
+impl<K: Sample, V: Sample> Workload for Map<K, V> {
+    fn calls(&self, caller: Caller) -> Vec<Self::Op> {
+        let new = || V::sample(caller.fresh);
+        let on_key = |key: K| {
+            let old = self.get(&key).cloned().unwrap_or_else(new);
+            [
+                MapOp::Put(key.clone(), new()),
+                MapOp::Insert(key.clone(), new()),
+                MapOp::Get(key.clone()),
+                MapOp::Remove(key.clone()),
+                MapOp::Swap(key.clone(), new()),
+                MapOp::Take(key.clone()),
+                MapOp::Replace(key, old, new()),
+            ]
+        };
+        keys(caller.keys).flat_map(on_key).collect()
+    }
+
+    fn additions(&self, caller: Caller) -> Vec<Self::Op> {
+        let key = || K::sample(caller.fresh);
+        let value = || V::sample(caller.fresh);
+        vec![MapOp::Put(key(), value()), MapOp::Insert(key(), value()), MapOp::Swap(key(), value())]
+    }
+
+    fn observers(&self, _elements: usize, count: u64) -> Vec<Self::Op> {
+        use MapOp::{Get, Remove};
+        let on_key = |key: K| [Get(key.clone()), Remove(key.clone()), Get(key)];
+        keys(count).flat_map(on_key).collect()
+    }
+}
+
+impl<K: Sample, V: Sample> Workload for AccessorMap<K, V> {
+    /// A thread is the holder of its own accessors.
+    fn calls(&self, caller: Caller) -> Vec<Self::Op> {
+        use AccessorMapOp::{Access, Get, Insert, Release, Remove};
+        let on_key = |key: K| {
+            let use_it = if self.is_held(&key, caller.thread) { Release } else { Access };
+            [
+                Insert(key.clone(), V::sample(caller.fresh)),
+                Remove(key.clone()),
+                use_it(key.clone(), caller.thread),
+                Get(key),
+            ]
+        };
+        keys(caller.keys).flat_map(on_key).collect()
+    }
+
+    fn additions(&self, caller: Caller) -> Vec<Self::Op> {
+        vec![AccessorMapOp::Insert(K::sample(caller.fresh), V::sample(caller.fresh))]
+    }
+
+    fn observers(&self, _elements: usize, count: u64) -> Vec<Self::Op> {
+        use AccessorMapOp::{Get, Remove};
+        let on_key = |key: K| [Get(key.clone()), Remove(key.clone()), Get(key)];
+        keys(count).flat_map(on_key).collect()
+    }
+
+    /// A release against each call, from a start at which thread 0 holds an accessor.
+    fn own_scenarios(&self) -> Vec<Scenario<Self::Op>> {
+        use AccessorMapOp::{Access, Get, Insert, Release, Remove};
+        let key = || K::sample(1);
+        let release_against = |name: &str, rival| {
+            let setup = vec![Insert(key(), V::sample(1)), Access(key(), 0)];
+            let threads = vec![vec![Release(key(), 0)], rival];
+            Scenario::new(format!("in use: release | {name}"), threads).after(setup)
+        };
+        vec![
+            release_against("remove", vec![Remove(key())]),
+            release_against("insert", vec![Insert(key(), V::sample(21))]),
+            release_against("get", vec![Get(key())]),
+            release_against("access; release", vec![Access(key(), 1), Release(key(), 1)]),
+        ]
+    }
+}
+
+impl<K: Sample> Workload for Kv<K> {
+    fn calls(&self, caller: Caller) -> Vec<Self::Op> {
+        use KvOp::{Append, Get, Put};
+        let text = || String::sample(caller.fresh);
+        let on_key = |key: K| [Put(key.clone(), text()), Append(key.clone(), text()), Get(key)];
+        keys(caller.keys).flat_map(on_key).collect()
+    }
+
+    fn additions(&self, caller: Caller) -> Vec<Self::Op> {
+        let key = || K::sample(caller.fresh);
+        let text = || String::sample(caller.fresh);
+        vec![KvOp::Put(key(), text()), KvOp::Append(key(), text())]
+    }
+
+    fn observers(&self, _elements: usize, count: u64) -> Vec<Self::Op> {
+        keys(count).map(KvOp::Get).collect()
+    }
+}

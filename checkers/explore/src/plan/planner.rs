@@ -1,0 +1,203 @@
+//! Turns a subject, its profile and an allowance into runs.
+
+use std::sync::Arc;
+
+use linpoint_history::{Engine, Header, Replay, Trace};
+
+use super::adversaries::Target;
+use super::allowance::{Allowance, Demand, Family};
+use super::catalogue::{Catalogue, Item};
+use super::generator::Generator;
+use super::profile::{AnyProfile, Profile, Variant};
+use super::run::Run;
+use crate::runtime::log::Path;
+use crate::trial::any_trial::AnyTrial;
+use crate::trial::effort::Effort;
+use crate::trial::erased::{AnyScenario, AnySubject, AnyWorkload};
+use crate::trial::error::Error;
+use crate::trial::outcome::Outcome;
+use crate::trial::progress::Observation;
+use crate::trial::subject::{NamedSettings, OpOf, Subject};
+use crate::trial::typed::subject::TypedSubject;
+use crate::trial::workload::Workload;
+
+/// A black box gets few rounds of each scenario at first, so that an easy fault shows soon.
+const ROUNDS_IN_THE_FIRST_TURN: u64 = 100;
+const ROUNDS_IN_A_LATER_TURN: u64 = 500;
+
+/// Everything that can be done to one subject, whatever its model.
+pub struct Planner {
+    name: Arc<str>,
+    workload: Arc<dyn AnyWorkload + Send + Sync>,
+    checked: Arc<dyn AnySubject>,
+    native: Option<Arc<dyn AnySubject>>,
+    profile: AnyProfile,
+}
+
+impl Planner {
+    /// A planner for the subject with this name, which is saved with its failures.
+    ///
+    /// The systematic engines run `checked`. Real threads run `native`, which may be the same, or
+    /// the code as it ships, or `None` where real threads would have undefined behaviour.
+    pub fn new<S: Subject<Model: Workload>>(
+        name: &str,
+        checked: Arc<S>,
+        native: Option<Arc<S>>,
+        profile: Profile<OpOf<S>>,
+    ) -> Self {
+        let checked = Arc::new(TypedSubject::new(checked));
+        let native = native.map(|native| Arc::new(checked.beside(native)) as Arc<dyn AnySubject>);
+        let profile = profile.erased(&|scenario| checked.erase(scenario));
+        Self { name: name.into(), workload: checked.clone(), checked, native, profile }
+    }
+
+    /// Every scenario under every engine: all of shuttle's, then loom's, then the real threads'.
+    /// Under each engine the samples come last.
+    pub fn runs(&self, allowance: &Allowance) -> Vec<Run> {
+        let mut catalogue = Catalogue::basics(self.generator(), &self.profile, allowance);
+        catalogue.add_samples();
+        let under = |&engine| self.runs_under(engine, &catalogue.items, allowance);
+        Engine::ALL.iter().flat_map(under).collect()
+    }
+
+    /// One turn of real threads, for a structure that the other engines cannot see into.
+    /// A race needs luck, so each turn has the pairs again, and new longer scenarios.
+    pub fn runs_for_a_black_box(&self, allowance: &Allowance, turn: u64) -> Vec<Run> {
+        let mut allowance = *allowance;
+        allowance.effort.seed = allowance.effort.seed.wrapping_add(turn);
+        let mut catalogue = Catalogue::basics(self.generator(), &self.profile, &allowance);
+        catalogue.add_for_a_black_box(turn);
+        let rounds = if turn == 0 { ROUNDS_IN_THE_FIRST_TURN } else { ROUNDS_IN_A_LATER_TURN };
+        let mut runs = self.runs_under(Engine::Stress, &catalogue.items, &allowance);
+        for run in &mut runs {
+            run.effort.rounds = rounds;
+        }
+        runs
+    }
+
+    /// The run of the scenario in a saved file, with its settings, under `engine`.
+    pub fn saved_run(&self, replay: &Replay, engine: Engine, effort: Effort) -> Result<Run, Error> {
+        let trial = AnyTrial::saved(self.subject_under(engine)?, replay)?;
+        Ok(Run::of(trial, engine, effort))
+    }
+
+    /// One round on one real thread, of the calls that
+    /// [`generate::sequence`](super::generate::sequence) makes of `picks`.
+    pub fn run_on_one_thread(&self, picks: &[u8], variant: Variant) -> Result<Run, Error> {
+        let subject = self.subject_under(Engine::Stress)?;
+        let trial = self.trial(subject, self.generator().sequence(picks), variant);
+        let mut effort = Effort::quick(0);
+        effort.rounds = 1;
+        Ok(Run::of(trial, Engine::Stress, effort))
+    }
+
+    /// The verdict on the subject's claim of progress, or `None` if it makes none.
+    pub fn test_progress(&self, allowance: &Allowance) -> Result<Option<Outcome>, Error> {
+        let Some(claim) = self.profile.progress else { return Ok(None) };
+        Ok(Some(self.observe(allowance)?.judged(claim)))
+    }
+
+    /// Sets the adversaries on the subject, to see what progress it makes.
+    pub fn observe(&self, allowance: &Allowance) -> Result<Observation, Error> {
+        let mut observation = Observation::default();
+        let has_smallest = self.profile.has(Variant::Smallest);
+        let variants = [Variant::Default, Variant::Smallest];
+        for variant in variants.into_iter().filter(|&variant| self.profile.has(variant)) {
+            let settings = self.profile.settings(variant);
+            let mut target = self.target(&settings, allowance);
+            if variant == Variant::Default && has_smallest && allowance.economy.is_some() {
+                // A search would spend its time on the retries before the slow path.
+                target.effort.searches = 0;
+            }
+            target.attack(&mut observation, &|threads| self.step_bound(threads, &settings))?;
+        }
+        if let Some(settings) = &self.profile.bound_at_any_size
+            && let Some(bound) = self.step_bound(2, settings)
+        {
+            self.target(settings, allowance).resize(&mut observation, bound)?;
+        }
+        Ok(observation)
+    }
+
+    /// An execution of a pair that takes `path`, with few preemptions.
+    pub fn example(&self, path: Path, variant: Variant) -> Result<Option<Trace>, Error> {
+        for pair in self.generator().pairs() {
+            let example = self.trial(Arc::clone(&self.checked), pair, variant).example(path)?;
+            if example.is_some() {
+                return Ok(example);
+            }
+        }
+        Ok(None)
+    }
+
+    /// A history in format 1 of `calls` random calls on each of `threads` real threads.
+    pub fn record(&self, threads: usize, calls: usize, seed: u64) -> Result<Vec<u8>, Error> {
+        let subject = self.subject_under(Engine::Stress)?;
+        let mut header = Header::default();
+        header.consistency = Some(subject.consistency());
+        header.note = Some(format!("{} on {threads} real threads, seed {seed}", self.name));
+        Ok(self.generator().record(subject, threads, calls, seed)?.to_file(&header))
+    }
+
+    fn generator(&self) -> Generator<'_> {
+        Generator { workload: &*self.workload }
+    }
+
+    fn subject_under(&self, engine: Engine) -> Result<Arc<dyn AnySubject>, Error> {
+        if engine != Engine::Stress {
+            return Ok(Arc::clone(&self.checked));
+        }
+        let unsafe_there = || format!("{} would be unsafe on real threads", self.name);
+        self.native.clone().ok_or_else(|| Error::Open(unsafe_there().into()))
+    }
+
+    fn step_bound(&self, threads: usize, settings: &NamedSettings) -> Option<usize> {
+        self.profile.step_bound.as_ref().map(|bound| bound(threads, settings))
+    }
+
+    fn target<'a>(&'a self, settings: &'a NamedSettings, allowance: &Allowance) -> Target<'a> {
+        Target {
+            name: &self.name,
+            generator: self.generator(),
+            subject: Arc::clone(&self.checked),
+            settings,
+            effort: allowance.adversaries,
+        }
+    }
+
+    fn trial(
+        &self,
+        subject: Arc<dyn AnySubject>,
+        scenario: AnyScenario,
+        variant: Variant,
+    ) -> AnyTrial {
+        let settings = self.profile.settings(variant);
+        AnyTrial { name: Arc::clone(&self.name), subject, scenario: Arc::new(scenario), settings }
+    }
+
+    fn runs_under(&self, engine: Engine, items: &[Item], allowance: &Allowance) -> Vec<Run> {
+        let Ok(subject) = self.subject_under(engine) else { return Vec::new() };
+        let items: Vec<_> = items.iter().filter(|item| item.reach.includes(engine)).collect();
+        let mut runs = Vec::with_capacity(items.len());
+        for &Item { scenario, family, variant, .. } in &items {
+            let demand = Demand {
+                family: *family,
+                threads: scenario.threads.len(),
+                is_long: scenario.is_long(),
+                has_helper: self.profile.has_helper,
+                scenarios: items.len(),
+            };
+            let name_of_call = |thread: usize| subject.encode(scenario.threads[thread][0]).op;
+            runs.push(Run {
+                name: format!("{} [{variant}]", scenario.name),
+                engine,
+                effort: allowance.effort_for(demand),
+                pair: (*family == Family::Pair).then(|| [name_of_call(0), name_of_call(1)]),
+                is_sample: matches!(family, Family::Long | Family::Sampled | Family::Wide),
+                must_be_exhausted: engine == Engine::Shuttle && allowance.must_exhaust(*family),
+                trial: self.trial(Arc::clone(&subject), scenario.clone(), *variant),
+            });
+        }
+        runs
+    }
+}

@@ -1,0 +1,64 @@
+//! One scenario of a plan, under one engine.
+
+use std::borrow::Cow;
+
+use linpoint_history::{Engine, Replay};
+
+use crate::trial::any_trial::AnyTrial;
+use crate::trial::effort::Effort;
+use crate::trial::error::Error;
+use crate::trial::outcome::{Failure, Outcome};
+use crate::trial::replay::Replayed;
+
+/// A race that real threads have shown once may take this many rounds to show again.
+const ROUNDS_TO_SHOW_AGAIN: u64 = 20_000;
+
+/// One scenario with its settings, engine and effort. Runs are independent of each other.
+#[non_exhaustive]
+pub struct Run {
+    /// The scenario's name and variant.
+    pub name: String,
+    /// The engine.
+    pub engine: Engine,
+    /// The effort.
+    pub effort: Effort,
+    /// The names of its two operations, if the scenario is a pair.
+    pub pair: Option<[Cow<'static, str>; 2]>,
+    /// Whether it is one of the longer scenarios, which follow the pairs.
+    pub is_sample: bool,
+    /// Whether the allowance asks for it to be exhausted.
+    pub must_be_exhausted: bool,
+    pub(super) trial: AnyTrial,
+}
+
+impl Run {
+    /// A run outside any plan.
+    pub(super) fn of(trial: AnyTrial, engine: Engine, effort: Effort) -> Self {
+        Self {
+            name: trial.scenario.name.clone(),
+            engine,
+            effort,
+            pair: None,
+            is_sample: false,
+            must_be_exhausted: false,
+            trial,
+        }
+    }
+
+    /// Runs the scenario until it fails or the effort is spent.
+    pub fn execute(&self) -> Result<Outcome, Error> {
+        self.trial.run(self.engine, &self.effort)
+    }
+
+    /// Cuts one of its failures to the fewest threads, calls and preemptions.
+    pub fn shrink(&self, failure: Failure) -> Failure {
+        let mut effort = self.effort;
+        effort.rounds = ROUNDS_TO_SHOW_AGAIN;
+        self.trial.shrink(failure, &effort)
+    }
+
+    /// Runs a saved schedule of its scenario. If that no longer fits, explores the scenario again.
+    pub fn replay(&self, replay: &Replay) -> Result<Replayed, Error> {
+        self.trial.replay(replay, &self.effort)
+    }
+}

@@ -1,0 +1,48 @@
+//! The execution that is in progress on this real thread.
+
+use std::cell::RefCell;
+
+use super::execution::Execution;
+
+thread_local! {
+    static CURRENT: RefCell<Option<Execution>> = const { RefCell::new(None) };
+}
+
+/// Runs `action` on the execution in progress, if there is one.
+#[inline]
+pub(crate) fn try_with<R>(action: impl FnOnce(&mut Execution) -> R) -> Option<R> {
+    let result = CURRENT.try_with(|current| current.borrow_mut().as_mut().map(action));
+    // A real thread that is ending has lost its thread-locals, and runs no execution.
+    result.unwrap_or(None)
+}
+
+#[inline]
+pub(crate) fn with<R>(action: impl FnOnce(&mut Execution) -> R) -> R {
+    try_with(action).expect("an execution is in progress")
+}
+
+#[inline]
+pub(crate) fn is_in_progress() -> bool {
+    try_with(|_| ()).is_some()
+}
+
+/// Makes `execution` the one in progress.
+pub(crate) fn install(execution: Execution) {
+    CURRENT.set(Some(execution));
+}
+
+/// Ends the execution in progress, and returns it.
+pub(crate) fn take() -> Option<Execution> {
+    CURRENT.take()
+}
+
+/// What a thread unwinds with when its execution is given up.
+pub(super) struct Abandoned;
+
+/// Leaves the subject's code if the execution is given up, unless the thread is already leaving.
+#[inline]
+pub(super) fn unwind_if(stopping: bool) {
+    if stopping && !std::thread::panicking() {
+        std::panic::resume_unwind(Box::new(Abandoned));
+    }
+}

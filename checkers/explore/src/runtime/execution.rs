@@ -1,0 +1,234 @@
+//! The state of one execution.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use linpoint_history::{Phase, Schedule, Turn};
+
+use super::fault::Fault;
+use super::log::{Happening, LogEntry, Path};
+use super::step::Step;
+use super::thread::{Certainty, Status, Thread};
+use crate::memory::label::Source;
+use crate::memory::object::ObjectId;
+use crate::memory::state::Memory;
+use crate::memory::thread_set::Threads;
+use crate::memory::weak::Weak;
+
+/// A thread that is alone makes this many accesses in a call before it is watched for a loop.
+pub(super) const UNWATCHED_ACCESSES: usize = 256;
+
+/// A thread, or the fault with which an adversary ends the execution.
+pub(crate) type Choice = Result<usize, Fault<ObjectId>>;
+
+/// What the runtime asks of a strategy during an execution.
+pub(crate) trait Scheduler {
+    /// Picks the thread for the next step from `enabled`, which is not empty.
+    fn choose(&mut self, execution: &Execution, enabled: Threads) -> Choice;
+
+    /// Whether the other threads begin no more calls once thread 0 has made all of its own.
+    fn ends_with_thread_0(&self) -> bool {
+        false
+    }
+}
+
+pub(crate) enum Mode {
+    /// Sequential consistency, with each step chosen by the scheduler.
+    Interleaved(Rc<RefCell<dyn Scheduler>>),
+    /// loom chooses the steps, and the stores that loads see.
+    Weak(Weak),
+}
+
+pub(crate) struct Execution {
+    pub mode: Mode,
+    pub phase: Phase,
+    /// The thread whose code is running.
+    pub running: usize,
+    pub threads: Vec<Thread>,
+    /// How many of the threads make the scenario's calls. The rest are helpers.
+    pub callers: usize,
+    pub steps: Vec<Step>,
+    /// Steps in all phases, and other work that an endless loop might do.
+    pub ticks: usize,
+    pub step_limit: usize,
+    /// The number of the last atomic access, by which reads and changes are dated.
+    pub(super) accesses: usize,
+    pub(super) block_reads: usize,
+    /// How many more accesses a thread that is alone may make before it is watched for a loop.
+    pub(super) unwatched_accesses: usize,
+    /// The next stamp of a call or a return.
+    pub(super) clock: u64,
+    pub memory: Memory,
+    pub(super) reuses_addresses: bool,
+    pub(super) log: Vec<LogEntry>,
+    pub fault: Option<Fault<ObjectId>>,
+    /// Set when the execution is given up. Each thread unwinds at its next step.
+    pub stopping: bool,
+    /// Whether a thread that seemed to wait for ever was run on, so that schedules may be missing.
+    pub forced_a_waiter: bool,
+    /// Whether the concurrent calls used any checked type.
+    pub instrumented: bool,
+}
+
+impl Execution {
+    /// An execution that must be reset before it is run.
+    pub fn new(mode: Mode, callers: usize, step_limit: usize, reuses_addresses: bool) -> Self {
+        Self {
+            mode,
+            phase: Phase::Setup,
+            running: 0,
+            threads: Vec::new(),
+            callers,
+            steps: Vec::new(),
+            ticks: 0,
+            step_limit,
+            accesses: 0,
+            block_reads: 0,
+            unwatched_accesses: 0,
+            clock: 0,
+            memory: Memory::default(),
+            reuses_addresses,
+            log: Vec::new(),
+            fault: None,
+            stopping: false,
+            forced_a_waiter: false,
+            instrumented: false,
+        }
+    }
+
+    /// Starts afresh with thread 0 running, and keeps the buffers.
+    pub fn reset(&mut self) {
+        self.phase = Phase::Setup;
+        self.running = 0;
+        self.threads.resize_with(self.callers, Thread::default);
+        for thread in &mut self.threads {
+            thread.reset();
+        }
+        self.threads[0].status = Status::Ready;
+        self.steps.clear();
+        self.ticks = 0;
+        self.accesses = 0;
+        self.block_reads = 0;
+        self.unwatched_accesses = UNWATCHED_ACCESSES;
+        self.clock = 0;
+        self.memory.reset();
+        self.log.clear();
+        self.fault = None;
+        self.stopping = false;
+        self.forced_a_waiter = false;
+        self.instrumented = false;
+    }
+
+    #[inline]
+    pub(super) fn running_thread(&mut self) -> &mut Thread {
+        &mut self.threads[self.running]
+    }
+
+    #[inline]
+    pub(super) fn is_weak(&self) -> bool {
+        matches!(self.mode, Mode::Weak(_))
+    }
+
+    #[inline]
+    pub(super) fn has_helpers(&self) -> bool {
+        self.threads.len() > self.callers
+    }
+
+    /// Records the first fault, and gives the execution up.
+    pub fn fail(&mut self, fault: Fault<ObjectId>) {
+        if !self.stopping {
+            self.stopping = true;
+            self.fault = Some(fault);
+        }
+    }
+
+    #[inline]
+    pub(super) fn tick(&mut self) {
+        self.ticks += 1;
+        if self.ticks <= self.step_limit {
+            return;
+        }
+        if self.forced_a_waiter {
+            self.fail(Fault::Deadlock);
+        } else {
+            self.fail(Fault::EndlessLoop(self.step_limit));
+        }
+    }
+
+    /// Whether half the steps are gone. Rivals whose calls get longer as the structure grows must
+    /// then stop, or their work would be taken for an endless loop.
+    pub fn is_half_spent(&self) -> bool {
+        self.ticks > self.step_limit / 2
+    }
+
+    #[inline]
+    pub(super) fn push_step(&mut self, thread: usize) {
+        let first_new_object = self.memory.next_id();
+        self.steps.push(Step { thread, first_new_object, ..Step::default() });
+        self.threads[thread].in_step = true;
+    }
+
+    /// The step that the running thread is in, unless it has not yet taken its first.
+    #[inline]
+    pub(super) fn current_step(&mut self) -> Option<&mut Step> {
+        let in_step = self.phase == Phase::Concurrent && self.threads[self.running].in_step;
+        if in_step { self.steps.last_mut() } else { None }
+    }
+
+    #[inline]
+    pub(super) fn touch(&mut self, object: ObjectId, writes: bool) {
+        if let Some(step) = self.current_step() {
+            step.touch(object, writes);
+        }
+    }
+
+    #[inline]
+    pub(super) fn log(&mut self, happening: Happening, source: Source) {
+        if self.stopping {
+            return;
+        }
+        let thread = self.running;
+        let call = self.threads[thread].completed;
+        self.log.push(LogEntry { thread, phase: self.phase, call, happening, source });
+    }
+
+    pub fn mark(&mut self, path: Path, thread: Option<usize>, source: Source) {
+        self.log(Happening::Mark { path, thread }, source);
+    }
+
+    /// The paths that the concurrent calls marked.
+    pub fn paths(&self) -> impl Iterator<Item = Path> {
+        self.log.iter().filter_map(|entry| match entry.happening {
+            Happening::Mark { path, .. } if entry.phase == Phase::Concurrent => Some(path),
+            _ => None,
+        })
+    }
+
+    pub fn schedule(&self) -> Schedule {
+        let turn = |step: &Step| Turn { thread: step.thread, staleness: step.staleness };
+        self.steps.iter().map(turn).collect()
+    }
+
+    pub fn unfinished_callers(&self) -> Threads {
+        let is_done = |status| matches!(status, Status::Finished | Status::Joining);
+        (0..self.callers).filter(|&thread| !is_done(self.threads[thread].status)).collect()
+    }
+
+    pub fn guessed_waiters(&self) -> Threads {
+        let guessed = Status::Waiting(Certainty::Guessed);
+        (0..self.threads.len()).filter(|&thread| self.threads[thread].status == guessed).collect()
+    }
+
+    /// Whether the scheduler has seen all that it needs, so that no more calls need be begun.
+    pub fn has_had_enough(&self) -> bool {
+        let Mode::Interleaved(scheduler) = &self.mode else { return false };
+        self.phase == Phase::Concurrent
+            && self.threads[0].status == Status::Finished
+            && scheduler.borrow().ends_with_thread_0()
+    }
+
+    /// The shuttle task that is to run.
+    pub fn running_task(&self) -> usize {
+        self.threads[self.running].task
+    }
+}

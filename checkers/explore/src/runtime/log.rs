@@ -1,0 +1,55 @@
+//! What happened in an execution, logged cheaply. It is put into words only when it is shown.
+
+use std::fmt::{self, Display};
+
+use linpoint_history::Phase;
+
+use crate::memory::label::Source;
+use crate::memory::object::ObjectId;
+
+#[derive(Clone, Copy)]
+pub(super) struct LogEntry {
+    pub thread: usize,
+    pub phase: Phase,
+    /// Which of the thread's concurrent calls it belongs to.
+    pub call: usize,
+    pub happening: Happening,
+    pub source: Source,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Happening {
+    Access { word: ObjectId, address: usize, found: u64, kind: Accessed },
+    Fence,
+    Wait,
+    Allocate { block: ObjectId, address: usize, size: usize, kind: &'static str },
+    Free { block: ObjectId },
+    Touch { object: ObjectId },
+    Cell { cell: ObjectId, writes: bool },
+    Mark { path: Path, thread: Option<usize> },
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Accessed {
+    Load { stale: bool },
+    Store(u64),
+    Update(u64),
+    Cas { old: u64, new: u64 },
+}
+
+/// A rare path of a subject, such as "announces". Traces show it, and outcomes count it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Path(&'static str);
+
+impl Path {
+    /// The path with this description, which reads on from "the thread".
+    pub const fn new(description: &'static str) -> Self {
+        Self(description)
+    }
+}
+
+impl Display for Path {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.0)
+    }
+}

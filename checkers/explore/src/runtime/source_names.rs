@@ -1,0 +1,65 @@
+//! Names an atomic after the field or variable that it was made for, by reading the source.
+
+use crate::memory::label::Source;
+
+/// The name before the constructor at `source`, if the file is at hand and has one there.
+/// Otherwise the place itself.
+pub(super) fn field_name(source: Source) -> String {
+    let code = code_before(source).unwrap_or_default();
+    if let Some(name) = name_before(&code) {
+        return name.to_owned();
+    }
+    let file = source.file().rsplit(['/', '\\']).next().unwrap_or_default();
+    format!("{file}:{}", source.line())
+}
+
+/// The line of `source`, up to its column.
+fn code_before(source: Source) -> Option<String> {
+    // Paths are relative to the workspace, and tests run in one of its packages.
+    let here = std::env::current_dir().unwrap_or_default();
+    let mut paths = here.ancestors().map(|folder| folder.join(source.file()));
+    let text = paths.find_map(|path| std::fs::read_to_string(path).ok())?;
+    let line = text.lines().nth(source.line() as usize - 1)?;
+    Some(line.chars().take(source.column() as usize - 1).collect())
+}
+
+fn name_before(code: &str) -> Option<&str> {
+    let name = declared_name(code).or_else(|| last_field(code))?;
+    if name.is_empty() { None } else { Some(name) }
+}
+
+/// The name after the last `let` or `static`, unless a struct literal begins after it.
+fn declared_name(code: &str) -> Option<&str> {
+    let (_, declaration) = code.rsplit_once("let ").or_else(|| code.rsplit_once("static "))?;
+    if declaration.contains('{') {
+        return None;
+    }
+    declaration.trim_start_matches("mut ").split(ends_a_name).next()
+}
+
+/// The last name that is followed by a single `:` or `=`.
+fn last_field(code: &str) -> Option<&str> {
+    let is_single =
+        |place: usize| !code[..place].ends_with(':') && !code[place + 1..].starts_with(':');
+    let mut places = code.rmatch_indices([':', '=']).map(|(place, _)| place);
+    let place = places.find(|&place| is_single(place))?;
+    code[..place].trim_end().rsplit(ends_a_name).next()
+}
+
+fn ends_a_name(letter: char) -> bool {
+    !letter.is_alphanumeric() && letter != '_'
+}
+
+#[cfg(test)]
+mod tests {
+    use super::name_before;
+
+    #[test]
+    fn a_name_is_taken_from_the_code_before_the_constructor() {
+        assert_eq!(name_before("    Self { head: AtomicUsize::new(0), tail: "), Some("tail"));
+        assert_eq!(name_before("    head: CachePadded::new("), Some("head"));
+        assert_eq!(name_before("    let mut flag: AtomicBool = "), Some("flag"));
+        assert_eq!(name_before("    let node = Node { next: "), Some("next"));
+        assert_eq!(name_before("    Self(Arc::new("), None);
+    }
+}

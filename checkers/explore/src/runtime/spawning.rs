@@ -1,0 +1,65 @@
+//! The start and the end of threads, and of the phases in which they run.
+
+use linpoint_history::Phase;
+
+use super::coroutines::on_a_kept_stack;
+use super::current::with;
+use super::execution::Execution;
+use super::panics;
+use super::thread::{Status, Thread};
+use super::turns::take_turn;
+
+/// Starts thread number `thread`. It runs `body` once it gets a turn.
+pub(crate) fn spawn(thread: usize, body: Box<dyn FnOnce() + Send>) {
+    let is_weak = with(|execution| {
+        execution.add_thread(thread);
+        execution.is_weak()
+    });
+    let life = move || run(thread, body);
+    if is_weak {
+        loom::thread::spawn(|| on_a_kept_stack(life));
+    } else {
+        shuttle::thread::spawn(life);
+    }
+}
+
+/// The whole life of thread number `thread`.
+pub(crate) fn run(thread: usize, body: impl FnOnce()) {
+    with(|execution| {
+        execution.running = thread;
+        execution.threads[thread].status = Status::Ready;
+    });
+    panics::guard(body);
+    with(|execution| {
+        execution.threads[thread].status = Status::Finished;
+        if !execution.is_weak() {
+            execution.pass_turn();
+        }
+    });
+}
+
+/// Ends the set-up. From here on every step is a choice.
+pub(crate) fn begin_concurrent_calls() {
+    if with(|execution| execution.has_helpers()) {
+        join_helpers();
+    }
+    with(|execution| execution.phase = Phase::Concurrent);
+}
+
+/// Lets the helpers run until they all wait, so that their races with the calls are seen, and then
+/// begins the final phase.
+pub(crate) fn join_helpers() {
+    take_turn(Status::Joining, false);
+}
+
+impl Execution {
+    fn add_thread(&mut self, thread: usize) {
+        // shuttle numbers its tasks in the order in which they are spawned.
+        let task = self.threads.iter().filter(|other| other.status != Status::Absent).count();
+        if thread >= self.threads.len() {
+            self.threads.resize_with(thread + 1, Thread::default);
+        }
+        self.threads[thread].status = Status::Starting;
+        self.threads[thread].task = task;
+    }
+}

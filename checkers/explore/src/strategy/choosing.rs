@@ -1,0 +1,38 @@
+//! Ways to pick a thread that several strategies share.
+
+use crate::memory::thread_set::Threads;
+use crate::runtime::execution::Execution;
+
+/// The thread whose one call the starving adversaries work against. The others are its *rivals*.
+pub(super) const VICTIM: usize = 0;
+
+/// `thread` if it is enabled, and otherwise the first thread that is.
+#[inline]
+pub(super) fn preferring(thread: usize, enabled: Threads) -> usize {
+    enabled.preferring(thread).expect("some thread is enabled")
+}
+
+/// The thread of the last step, or thread 0 before the first step.
+#[inline]
+pub(super) fn last_thread(execution: &Execution) -> usize {
+    execution.steps.last().map_or(0, |step| step.thread)
+}
+
+/// The thread of the last step if it can go on, and otherwise the first thread that can.
+#[inline]
+pub(super) fn without_preempting(execution: &Execution, enabled: Threads) -> usize {
+    preferring(last_thread(execution), enabled)
+}
+
+/// The enabled thread that comes first in `ranking`, which lists every thread.
+#[inline]
+pub(super) fn highest_ranked(ranking: &[usize], enabled: Threads) -> usize {
+    let highest = ranking.iter().find(|&&thread| enabled.contains(thread));
+    *highest.expect("some thread is enabled")
+}
+
+/// Moves `thread` to the end of `ranking`, and keeps the order of the others.
+pub(super) fn rank_last(ranking: &mut [usize], thread: usize) {
+    // The sort is stable, and `false` comes before `true`.
+    ranking.sort_by_key(|&other| other == thread);
+}

@@ -1,0 +1,79 @@
+//! What every checked atomic has in common, whatever the type of its value.
+
+use std::panic::Location;
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Release};
+
+use crate::memory::access::Access;
+use crate::memory::binding::Binding;
+use crate::memory::label::{Label, Origin, Shown};
+use crate::runtime::atomics;
+use crate::runtime::current::try_with;
+
+/// An atomic's place in an execution, where its value is kept while the execution lasts.
+/// Nothing here is inlined, so that a subject's code stays small and quick to compile.
+pub(super) struct CheckedWord {
+    binding: Binding,
+    origin: Origin,
+}
+
+impl CheckedWord {
+    /// A word that traces name after the place where it is made.
+    #[track_caller]
+    pub const fn new(shown: Shown) -> Self {
+        let origin = Origin::Made { source: Location::caller(), shown };
+        Self { binding: Binding::new(), origin }
+    }
+
+    #[inline(never)]
+    pub fn labelled(value: u64, label: Label) -> Self {
+        let origin = Origin::Labelled(label);
+        let binding = try_with(|execution| execution.memory.new_word(value, origin));
+        Self { binding: binding.unwrap_or_default(), origin }
+    }
+
+    /// The value found, or `None` outside an execution.
+    #[inline(never)]
+    #[track_caller]
+    pub fn access(&self, first_value: u64, access: Access<'_>) -> Option<u64> {
+        check_ordering(access);
+        let (word, found_alone) = try_with(|execution| {
+            let word = execution.memory.bind_word(&self.binding, first_value, &self.origin);
+            (word, execution.access_alone(word, access))
+        })?;
+        if found_alone.is_some() {
+            return found_alone;
+        }
+        let address = std::ptr::from_ref(self).addr();
+        Some(atomics::perform(word, address, access, Location::caller()))
+    }
+
+    /// Takes the value out of the execution, if it is in one.
+    #[inline(never)]
+    pub fn unbind(&mut self) -> Option<u64> {
+        let value = try_with(|execution| execution.drop_word(&self.binding)).flatten();
+        self.binding = Binding::new();
+        value
+    }
+}
+
+impl Drop for CheckedWord {
+    /// The binding stays, so that a later access is seen to be a use after free.
+    #[inline(never)]
+    fn drop(&mut self) {
+        try_with(|execution| execution.drop_word(&self.binding));
+    }
+}
+
+/// `std` panics on these orderings, so a pass under an engine must not hide them.
+#[track_caller]
+fn check_ordering(access: Access<'_>) {
+    match access {
+        Access::Load(order) | Access::Cas { failure: order, .. } => {
+            assert!(!matches!(order, Release | AcqRel), "a load cannot be {order:?}");
+        }
+        Access::Store(_, order) => {
+            assert!(!matches!(order, Acquire | AcqRel), "a store cannot be {order:?}");
+        }
+        Access::Update(..) | Access::Tally(..) | Access::Settle { .. } => {}
+    }
+}

@@ -1,0 +1,22 @@
+//! How a subject says that it takes a rare path.
+
+use std::panic::Location;
+
+use crate::runtime::current::try_with;
+use crate::runtime::log::Path;
+
+impl Path {
+    /// Notes that the running thread takes this path.
+    #[track_caller]
+    pub fn mark(self) {
+        let source = Location::caller();
+        try_with(|execution| execution.mark(self, None, source));
+    }
+
+    /// Notes that it takes this path for another thread, as in "helps thread 1".
+    #[track_caller]
+    pub fn mark_for(self, thread: usize) {
+        let source = Location::caller();
+        try_with(|execution| execution.mark(self, Some(thread), source));
+    }
+}

@@ -1,0 +1,179 @@
+//! Sets the adversaries on one scenario.
+
+use linpoint_history::{Adversary, Engine, Interference};
+
+use super::any_trial::AnyTrial;
+use super::engines::shuttle::{self, SharedStrategy, shared};
+use super::error::Error;
+use super::outcome::Failure;
+use super::progress::{Observation, Progress};
+use super::session::{Session, SharedSession};
+use crate::memory::thread_set::MAX_THREADS;
+use crate::runtime::fault::Fault;
+use crate::strategy::freezer::Freezer;
+use crate::strategy::starvation_search::StarvationSearch;
+use crate::strategy::starver::Starver;
+
+/// Rivals first get this many calls each.
+pub(crate) const RIVAL_CALLS: usize = 500;
+/// Rivals that run out of calls get this many times as many.
+const MORE_CALLS: usize = 10;
+/// Unless a bound is declared, a call that takes more steps while its rivals go on is starving.
+const STARVING_STEPS: usize = 1_500;
+
+/// What became of freezing a thread at each of its steps, after one head start for the others.
+struct Freezes {
+    /// Whether it had any step to be frozen at.
+    any: bool,
+    /// Whether the head start was used in full, so that a longer one would be different.
+    used_head_start: bool,
+}
+
+/// What became of one attempt to starve thread 0.
+struct Starvation {
+    steps: usize,
+    rivals_ran_out: bool,
+    evidence: Option<Failure>,
+}
+
+impl Observation {
+    /// Runs an adversary, and gives its failure if that is one of progress.
+    fn run_adversary(
+        &mut self,
+        session: &SharedSession,
+        adversary: Adversary,
+        strategy: SharedStrategy,
+    ) -> Result<Option<Failure>, Error> {
+        session.borrow_mut().set_adversary(adversary);
+        shuttle::run(session, strategy, u64::MAX);
+        let mut outcome = session.borrow_mut().finish()?;
+        let evidence = outcome.failure.take_if(|failure| {
+            matches!(failure.fault, Fault::Blocked { .. } | Fault::Starved { .. })
+        });
+        self.outcome.absorb(outcome);
+        Ok(evidence)
+    }
+
+    fn keep_if_worst(&mut self, steps: usize, bound: Option<usize>, evidence: Option<Failure>) {
+        if steps > self.worst_steps || evidence.is_some() {
+            self.worst_steps = steps;
+            self.bound = bound;
+            self.evidence = evidence;
+        }
+    }
+
+    /// Freezes each thread at each of its steps, after head starts that are `stride` steps apart.
+    pub(crate) fn freeze(&mut self, trial: &AnyTrial, stride: usize) -> Result<(), Error> {
+        let session = Session::new(trial, Engine::Shuttle);
+        for thread in 0..MAX_THREADS {
+            for head_start in (0..).step_by(stride) {
+                let freezes = self.freeze_at_each_step(&session, thread, head_start)?;
+                // The subject's helpers come after the callers, and only trying tells their number.
+                let is_absent = thread >= trial.threads() && head_start == 0 && !freezes.any;
+                if self.is_settled() || is_absent {
+                    return Ok(());
+                }
+                if !freezes.used_head_start {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn freeze_at_each_step(
+        &mut self,
+        session: &SharedSession,
+        thread: usize,
+        head_start: usize,
+    ) -> Result<Freezes, Error> {
+        let mut freezes = Freezes { any: false, used_head_start: false };
+        let mut after = 0;
+        while !self.is_settled() {
+            let freezer = shared(Freezer::new(thread, head_start, after));
+            let adversary = Adversary::Freeze { thread, head_start, after };
+            if let Some(blocked) = self.run_adversary(session, adversary, freezer.clone())? {
+                self.observed = Progress::Blocking;
+                self.evidence = Some(blocked);
+            }
+            freezes.used_head_start |= freezer.borrow().used_head_start;
+            if !freezer.borrow().froze() {
+                break;
+            }
+            freezes.any = true;
+            after += 1;
+        }
+        Ok(freezes)
+    }
+
+    /// Lets rivals interfere with thread 0's one call. `trial` is told how many calls each gets.
+    pub(crate) fn starve(
+        &mut self,
+        trial: &dyn Fn(usize) -> AnyTrial,
+        interference: Interference,
+        bound: Option<usize>,
+    ) -> Result<(), Error> {
+        let most_steps = STARVING_STEPS.max(2 * bound.unwrap_or(0));
+        let mut calls = RIVAL_CALLS;
+        let mut steps_before = 0;
+        // A call that returns while the rivals still have calls left would do the same if they had
+        // more. Otherwise they get more, until it does or it is seen to starve, or they turn out
+        // to make no difference.
+        let Starvation { steps, mut evidence, .. } = loop {
+            let attempt = self.starve_once(&trial(calls), interference, most_steps)?;
+            let more_may_matter = attempt.rivals_ran_out && attempt.steps > steps_before;
+            if attempt.evidence.is_some() || !more_may_matter || calls >= MORE_CALLS * most_steps {
+                break attempt;
+            }
+            calls *= MORE_CALLS;
+            steps_before = attempt.steps;
+        };
+        if evidence.is_some() {
+            self.observed = self.observed.min(Progress::LockFree);
+        }
+        if let Some(bound) = bound.filter(|&bound| steps > bound) {
+            // The evidence is cut at the bound, so that its replay tests the claim.
+            let at_bound = self.starve_once(&trial(calls), interference, bound)?;
+            evidence = at_bound.evidence.or(evidence);
+        }
+        self.keep_if_worst(steps, bound, evidence);
+        Ok(())
+    }
+
+    fn starve_once(
+        &mut self,
+        trial: &AnyTrial,
+        interference: Interference,
+        most_steps: usize,
+    ) -> Result<Starvation, Error> {
+        let session = Session::new(trial, Engine::Shuttle);
+        let starver = shared(Starver::new(interference, most_steps));
+        let adversary = Adversary::Starve { interference, most_steps };
+        let evidence = self.run_adversary(&session, adversary, starver.clone())?;
+        let starver = starver.borrow();
+        Ok(Starvation { steps: starver.own_steps, rivals_ran_out: starver.outlasted, evidence })
+    }
+
+    /// Searches for a schedule in which thread 0 goes over its bound, or with none, starves.
+    pub(crate) fn search_for_starvation(
+        &mut self,
+        trial: &AnyTrial,
+        bound: Option<usize>,
+        seed: u64,
+        patience: u32,
+    ) -> Result<(), Error> {
+        let most_steps = bound.unwrap_or(STARVING_STEPS);
+        let session = Session::new(trial, Engine::Shuttle);
+        // To decide each of these long histories would take most of the time.
+        session.borrow_mut().observer = Some(Box::new(|_| {}));
+        let search = shared(StarvationSearch::new(seed, most_steps, patience));
+        let adversary = Adversary::Hinder { most_steps };
+        let evidence = self.run_adversary(&session, adversary, search.clone())?;
+        let steps = if evidence.is_some() { most_steps + 1 } else { search.borrow().longest };
+        if evidence.is_some() && bound.is_none() {
+            self.observed = Progress::LockFree;
+        }
+        self.keep_if_worst(steps, bound, evidence);
+        Ok(())
+    }
+}

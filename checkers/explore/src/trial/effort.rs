@@ -1,0 +1,118 @@
+//! How much work the engines may do on one scenario.
+
+/// How much work a systematic engine may do on one scenario, in executions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Search {
+    /// For the attempt to exhaust the scenario with no preemption bound. With 0 there is none.
+    pub unbounded: u64,
+    /// If that fails, the preemption bound that must be covered, or the verdict is unknown.
+    /// With 0 none must, and a search that covers none is reported as a sample.
+    pub least_bound: usize,
+    /// For each bound up to that one.
+    pub for_least_bound: u64,
+    /// For all the deeper bounds, which are tried while they look likely to fit.
+    pub for_deeper_bounds: u64,
+}
+
+/// How much work each engine may do on one scenario. It is counted in executions and not in
+/// seconds, so that shuttle and loom give the same results on every machine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Effort {
+    /// The seed of everything random.
+    pub seed: u64,
+    /// For shuttle.
+    pub shuttle: Search,
+    /// Random schedules (PCT) that shuttle adds when it could not exhaust the scenario.
+    pub random_schedules: u64,
+    /// Those that it adds in which the threads take regular turns, to find livelock.
+    pub lockstep_schedules: u64,
+    /// Those that it adds on three threads or more, in which several are stalled at once.
+    pub stalling_schedules: u64,
+    /// For loom.
+    pub loom: Search,
+    /// How often real threads run the scenario.
+    pub rounds: u64,
+}
+
+impl Effort {
+    /// The same effort for three threads or more, where one preemption can cost loom millions of
+    /// executions. loom need then cover no bound, and gets three times as much for trying.
+    pub fn for_many_threads(mut self) -> Self {
+        self.loom.least_bound = 0;
+        self.loom.for_deeper_bounds *= 3;
+        self
+    }
+
+    /// The former name of [`Effort::for_many_threads`].
+    #[deprecated = "use `for_many_threads`"]
+    pub fn crowded(self) -> Self {
+        self.for_many_threads()
+    }
+
+    /// The same effort for one of a sample of longer scenarios, of which there are too many to go
+    /// deep into each.
+    pub fn for_a_sample(mut self, threads: usize) -> Self {
+        let shuttle = &mut self.shuttle;
+        // A little of what exhausting would have got goes to the deeper bounds instead.
+        shuttle.for_deeper_bounds = shuttle.for_deeper_bounds.max(shuttle.unbounded / 40);
+        shuttle.unbounded = shuttle.unbounded.min(1_500);
+        shuttle.least_bound = 1;
+        self.random_schedules = self.random_schedules.min(500);
+        if threads > 2 { self.for_many_threads() } else { self }
+    }
+
+    /// The same effort for a scenario that is too long to be searched deeply, but is no mere
+    /// sample.
+    pub fn for_a_long_scenario(mut self, threads: usize) -> Self {
+        self.stalling_schedules *= 6;
+        self.for_a_sample(threads)
+    }
+
+    /// For every change.
+    pub fn quick(seed: u64) -> Self {
+        Self {
+            seed,
+            shuttle: Search {
+                unbounded: 1_500,
+                least_bound: 1,
+                for_least_bound: 200_000,
+                for_deeper_bounds: 3_000,
+            },
+            random_schedules: 200,
+            lockstep_schedules: 30,
+            stalling_schedules: 400,
+            loom: Search {
+                unbounded: 0,
+                least_bound: 1,
+                for_least_bound: 200_000,
+                for_deeper_bounds: 300,
+            },
+            rounds: 100,
+        }
+    }
+
+    /// For nightly runs.
+    pub fn full(seed: u64) -> Self {
+        Self {
+            seed,
+            shuttle: Search {
+                unbounded: 200_000,
+                least_bound: 3,
+                for_least_bound: 20_000_000,
+                for_deeper_bounds: 0,
+            },
+            random_schedules: 5_000,
+            lockstep_schedules: 300,
+            stalling_schedules: 8_000,
+            loom: Search {
+                unbounded: 0,
+                least_bound: 1,
+                for_least_bound: 1_000_000,
+                for_deeper_bounds: 10_000,
+            },
+            rounds: 2_000,
+        }
+    }
+}

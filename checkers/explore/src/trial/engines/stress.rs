@@ -1,0 +1,94 @@
+//! Real threads, which need nothing of the structure but its calls.
+
+use fastrand::Rng;
+use linpoint_history::{Clock, Engine, Phase};
+
+use super::rounds::{Batch, Round};
+use super::watchdog::{PATIENCE_SECONDS, watched};
+use crate::runtime::fault::Fault;
+use crate::trial::any_trial::{AnyTrial, PreparedTrial};
+use crate::trial::call_record::CallRecord;
+use crate::trial::erased::{AnyHistory, IndexedHistory};
+use crate::trial::error::Error;
+use crate::trial::judge::Judge;
+use crate::trial::outcome::{Inconclusive, Outcome};
+
+const ROUNDS_IN_A_BATCH: u64 = 100;
+const STALLED: Inconclusive = Inconclusive::Stalled(PATIENCE_SECONDS);
+
+/// Runs the scenario so many times, or until it fails.
+pub(crate) fn run(trial: &AnyTrial, rounds: u64, seed: u64) -> Result<Outcome, Error> {
+    let prepared = trial.prepare();
+    match watched(move |clock| run_and_judge(&prepared, clock, rounds, seed))? {
+        Some(outcome) => outcome,
+        None => Ok(Outcome { inconclusive: Some(STALLED), ..Outcome::default() }),
+    }
+}
+
+fn run_and_judge(
+    prepared: &PreparedTrial,
+    clock: &Clock,
+    rounds: u64,
+    seed: u64,
+) -> Result<Outcome, Error> {
+    let batch = Batch { prepared, clock };
+    let mut judge = Judge::new(prepared.clone(), Engine::Stress);
+    let mut outcome = Outcome::default();
+    let mut rng = Rng::with_seed(seed);
+    while outcome.executions < rounds {
+        let count = ROUNDS_IN_A_BATCH.min(rounds - outcome.executions);
+        for Round { mut records, panic } in batch.run(count as usize, &mut rng)? {
+            outcome.executions += 1;
+            fill_in_seen(&mut records);
+            let fault = match panic {
+                Some(message) => Ok(Some(Fault::Panic(message))),
+                None => judge.inconsistency(&records),
+            };
+            outcome.histories = judge.histories;
+            match fault {
+                Ok(None) => continue,
+                Ok(Some(fault)) => {
+                    outcome.failure = Some(judge.failure(fault, &records, Vec::new(), None));
+                }
+                Err(inconclusive) => outcome.inconclusive = Some(inconclusive),
+            }
+            return Ok(outcome);
+        }
+    }
+    Ok(outcome)
+}
+
+/// Works out from the stamps which returns came before each call.
+fn fill_in_seen(records: &mut [CallRecord]) {
+    let concurrent = records.iter().filter(|record| record.place.phase == Phase::Concurrent);
+    let returns: Vec<_> = concurrent
+        .filter_map(|record| record.returned.map(|(end, _)| (record.place.thread, end)))
+        .collect();
+    for started in records.iter_mut().filter_map(|record| record.started.as_mut()) {
+        for &(thread, end) in &returns {
+            if end < started.stamp {
+                started.seen[thread] += 1;
+            }
+        }
+    }
+}
+
+/// Runs the scenario once, on any number of threads, and gives its history undecided.
+pub(crate) fn record(trial: &AnyTrial, seed: u64) -> Result<Box<dyn AnyHistory>, Error> {
+    let prepared = trial.prepare();
+    let calls = prepared.calls.clone();
+    let one_round =
+        move |clock: &Clock| Batch { prepared: &prepared, clock }.run(1, &mut Rng::with_seed(seed));
+    let Some(rounds) = watched(one_round)? else {
+        return Err(Error::Recording(STALLED.to_string()));
+    };
+    let Round { records, panic } = rounds?.remove(0);
+    if let Some(message) = panic {
+        let fault: Fault = Fault::Panic(message);
+        return Err(Error::Recording(fault.to_string()));
+    }
+    let history = IndexedHistory::by_stamps(&records);
+    // A long run's records are large, and the typed history is still to be made.
+    drop(records);
+    Ok(calls.history(&history))
+}

@@ -1,0 +1,46 @@
+//! Why a trial cannot be run at all.
+
+use linpoint_history::{Call, DecodeError, Engine};
+
+/// Why a scenario cannot be run.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The subject refused to make its structure.
+    #[error("{0}")]
+    Open(Box<dyn std::error::Error + Send + Sync>),
+    /// The scenario has no threads, or more than the engine can run.
+    #[error("{engine} runs from 1 to {most} threads, not {threads}")]
+    Threads {
+        /// The engine.
+        engine: Engine,
+        /// Its limit.
+        most: usize,
+        /// The scenario's threads and the subject's helpers.
+        threads: usize,
+    },
+    /// A saved call does not fit the model.
+    #[error("in the saved scenario: {0}")]
+    Decode(#[from] DecodeError),
+    /// The subject does not have an operation of the scenario.
+    #[error("the subject does not take the call {0}")]
+    NotAccepted(Call),
+    /// The engine is not one for this kind of subject.
+    #[error("{0} cannot run this subject")]
+    WrongEngine(Engine),
+    /// The subject accepts none of its model's operations.
+    #[error("the subject takes none of its model's calls")]
+    NoCalls,
+    /// A systematic engine saw no shared access, so a pass would mean nothing.
+    #[error(
+        "{0} cannot see into this structure, because it uses none of the `linpoint::sync` \
+         types; use them, or run it on real threads"
+    )]
+    NotInstrumented(Engine),
+    /// The system would not start a thread.
+    #[error("cannot start a thread: {0}")]
+    Spawn(std::io::Error),
+    /// A recording did not finish.
+    #[error("the recording failed: {0}")]
+    Recording(String),
+}

@@ -1,0 +1,167 @@
+//! From the calls of an execution to a verdict and, if it failed, a file.
+
+use linpoint_decide::{Decider, Finding, Undecided, Verdict};
+use linpoint_history::{
+    Adversary, Budget, Engine, Header, Phase, Replay, SavedScenario, Step, Trace, TracedCall,
+};
+use rustc_hash::FxHashSet;
+
+use super::any_trial::{PreparedTrial, calls_that_allow};
+use super::call_record::CallRecord;
+use super::erased::{AnyHistory, IndexedHistory, ResultIndex};
+use super::outcome::{Failure, Inconclusive};
+use crate::runtime::execution::Execution;
+use crate::runtime::fault::Fault;
+use crate::runtime::thread::Seen;
+
+/// stateright's tester is asked too, about every history that is short enough for it to be quick.
+const SECOND_OPINION_UP_TO: usize = 24;
+/// The memory for decided histories is limited. Beyond it, they are decided again.
+const MOST_REMEMBERED: usize = 1 << 16;
+/// A starvation test is about progress alone. Its long history is decided too if this is enough.
+const BYTES_FOR_A_STARVATION_TEST: usize = 16 << 20;
+
+/// All about one call that a verdict can depend on.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Essence {
+    /// The returns that came before it, if it began.
+    seen: Option<Seen>,
+    result: Option<ResultIndex>,
+}
+
+pub(super) struct Judge {
+    prepared: PreparedTrial,
+    engine: Engine,
+    consistent: FxHashSet<Vec<Essence>>,
+    /// The history in hand. It is kept between executions for the sake of its buffer.
+    essences: Vec<Essence>,
+    /// How many histories have been decided.
+    pub histories: usize,
+    /// What makes the schedules, if it is an adversary.
+    pub adversary: Option<Adversary>,
+}
+
+impl Judge {
+    pub fn new(prepared: PreparedTrial, engine: Engine) -> Self {
+        Self {
+            prepared,
+            engine,
+            consistent: FxHashSet::default(),
+            essences: Vec::new(),
+            histories: 0,
+            adversary: None,
+        }
+    }
+
+    fn is_starvation_test(&self) -> bool {
+        matches!(self.adversary, Some(Adversary::Starve { .. } | Adversary::Hinder { .. }))
+    }
+
+    /// The fault, if the calls are not consistent with the model.
+    /// Each distinct history is decided once.
+    pub fn inconsistency<Name>(
+        &mut self,
+        records: &[CallRecord],
+    ) -> Result<Option<Fault<Name>>, Inconclusive> {
+        self.essences.clear();
+        self.essences.extend(records.iter().map(|record| Essence {
+            seen: record.started.map(|started| started.seen),
+            result: record.result(),
+        }));
+        if self.consistent.contains(&self.essences) {
+            return Ok(None);
+        }
+        self.histories += 1;
+        match self.decide(records) {
+            Ok(true) => {
+                if self.consistent.len() < MOST_REMEMBERED {
+                    self.consistent.insert(self.essences.clone());
+                }
+                Ok(None)
+            }
+            Ok(false) => Ok(Some(Fault::Inconsistent(self.prepared.trial.subject.consistency()))),
+            Err(Inconclusive::Undecided(Undecided::Budget(_))) if self.is_starvation_test() => {
+                Ok(None)
+            }
+            Err(inconclusive) => Err(inconclusive),
+        }
+    }
+
+    /// Whether the history holds.
+    fn decide(&self, records: &[CallRecord]) -> Result<bool, Inconclusive> {
+        let history = self.history(records);
+        let decider = Decider::new(self.prepared.trial.subject.consistency());
+        let mut budget = Budget::default();
+        if self.is_starvation_test() {
+            budget = budget.with_bytes(BYTES_FOR_A_STARVATION_TEST);
+        }
+        let decision = history.search(&decider.with_budget(budget));
+        if let Finding::Unknown(undecided) = decision.finding {
+            return Err(undecided.into());
+        }
+        let operations = records.iter().filter(|record| record.started.is_some()).count();
+        if operations <= SECOND_OPINION_UP_TO {
+            let second_opinion = history.ask_stateright(&decider).verdict();
+            if second_opinion != Verdict::Unknown && second_opinion != decision.verdict() {
+                let file = history.to_file(&Header::default());
+                let text = String::from_utf8_lossy(&file).into_owned();
+                return Err(Inconclusive::DecidersDisagree(text));
+            }
+        }
+        Ok(decision.verdict() == Verdict::Holds)
+    }
+
+    fn history(&self, records: &[CallRecord]) -> Box<dyn AnyHistory> {
+        let calls = match self.engine {
+            Engine::Loom => IndexedHistory::by_seen(records, &self.prepared.trial.scenario),
+            _ => IndexedHistory::by_stamps(records),
+        };
+        self.prepared.calls.history(&calls)
+    }
+
+    pub fn trace(&self, records: &[CallRecord], steps: Vec<Step>) -> Trace {
+        let PreparedTrial { trial, calls } = &self.prepared;
+        let traced = |record: &CallRecord| TracedCall {
+            phase: record.place.phase,
+            thread: record.place.thread,
+            call: trial.subject.encode(*trial.scenario.call(record.place)),
+            result: record.result().map(|result| calls.encode_result(record.place, result)),
+        };
+        Trace::new(trial.threads(), records.iter().map(traced).collect(), steps)
+    }
+
+    /// Real threads leave no steps and no execution.
+    pub fn failure(
+        &self,
+        fault: Fault,
+        records: &[CallRecord],
+        steps: Vec<Step>,
+        execution: Option<&Execution>,
+    ) -> Failure {
+        let trial = &self.prepared.trial;
+        let scenario = trial.scenario.to_saved(|&op| trial.subject.encode(op));
+        let mut replay = Replay::new(&trial.name, scenario, self.engine);
+        replay.settings = trial.settings.clone();
+        replay.adversary = self.adversary;
+        if let Some(execution) = execution {
+            replay.schedule = Some(execution.schedule());
+            if self.is_starvation_test() {
+                drop_unmade_calls(&mut replay.scenario, records, execution);
+            }
+        }
+        let header = Failure::header(&fault, &replay, trial.subject.consistency());
+        let file = self.history(records).to_file(&header);
+        Failure { fault, trace: self.trace(records, steps), replay, file }
+    }
+}
+
+/// The rivals were given far more calls than they came to. Some of those must stay: the steps that
+/// a replay may take depend on the number of calls, and rivals stop when half of those are gone.
+fn drop_unmade_calls(scenario: &mut SavedScenario, records: &[CallRecord], execution: &Execution) {
+    let enough = calls_that_allow(2 * execution.ticks);
+    let concurrent = || records.iter().filter(|record| record.place.phase == Phase::Concurrent);
+    for (thread, calls) in scenario.threads.iter_mut().enumerate() {
+        let made = concurrent().filter(|record| record.place.thread == thread).count();
+        calls.truncate(enough.max(made + 1));
+    }
+}

@@ -1,0 +1,25 @@
+//! Runs one scenario, judges its histories, and shrinks a failure.
+//!
+//! The model's types end in [`typed`], behind the traits of [`erased`]. Everywhere else an
+//! operation is an index and a result is a number, so the rest is compiled once for all models.
+
+pub(crate) mod any_trial;
+pub(crate) mod attacks;
+pub(crate) mod call_record;
+pub(crate) mod effort;
+pub(crate) mod engines;
+pub(crate) mod erased;
+pub(crate) mod error;
+pub(crate) mod front;
+mod judge;
+pub(crate) mod outcome;
+mod program;
+pub(crate) mod progress;
+pub(crate) mod replay;
+pub(crate) mod scenario;
+mod search;
+pub(crate) mod session;
+mod shrink;
+pub(crate) mod subject;
+pub(crate) mod typed;
+pub(crate) mod workload;

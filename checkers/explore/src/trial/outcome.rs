@@ -1,0 +1,144 @@
+//! What a trial found.
+
+use std::collections::BTreeMap;
+
+use linpoint_decide::{Undecided, Verdict};
+use linpoint_history::{Consistency, Encoding, Header, History, Replay, Trace, write_history};
+
+use crate::runtime::fault::Fault;
+use crate::runtime::log::Path;
+
+/// What running one scenario under one engine found, and what it covered.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The violation, if one was found.
+    pub failure: Option<Failure>,
+    /// Why there is no verdict, if there is none.
+    pub inconclusive: Option<Inconclusive>,
+    /// How many executions were run.
+    pub executions: u64,
+    /// Whether they cover every behaviour that the engine can show.
+    pub exhausted: bool,
+    /// If the search was complete only up to a number of preemptions, that number.
+    pub preemption_bound: Option<usize>,
+    /// If the reduction exhausted the scenario, how many of the executions were not redundant.
+    pub traces: Option<u64>,
+    /// How many different histories the executions gave.
+    pub histories: usize,
+    /// How often each marked path was taken by the concurrent calls.
+    pub paths: BTreeMap<Path, u64>,
+}
+
+impl Outcome {
+    /// The verdict.
+    pub fn verdict(&self) -> Verdict {
+        match (&self.failure, &self.inconclusive) {
+            (Some(_), _) => Verdict::Violated,
+            (None, Some(_)) => Verdict::Unknown,
+            (None, None) => Verdict::Holds,
+        }
+    }
+
+    /// Adds another run's counts, and its failure unless there is one already.
+    pub fn absorb(&mut self, other: Self) {
+        self.executions += other.executions;
+        self.histories = self.histories.max(other.histories);
+        for (path, count) in other.paths {
+            *self.paths.entry(path).or_default() += count;
+        }
+        self.failure = self.failure.take().or(other.failure);
+        self.inconclusive = self.inconclusive.take().or(other.inconclusive);
+    }
+
+    /// Those of the `declared` paths that no execution took.
+    pub fn unreached(&self, declared: &[Path]) -> Vec<Path> {
+        declared.iter().copied().filter(|path| !self.paths.contains_key(path)).collect()
+    }
+
+    /// What went wrong, or why the verdict is unknown.
+    pub fn reason(&self) -> Option<String> {
+        match &self.failure {
+            Some(failure) => Some(failure.fault.to_string()),
+            None => self.inconclusive.as_ref().map(Inconclusive::to_string),
+        }
+    }
+
+    /// What was covered, in words.
+    pub fn coverage(&self) -> String {
+        match self.preemption_bound {
+            _ if self.exhausted => format!("{} executions, exhausted", self.executions),
+            Some(bound) => {
+                format!("{} executions, up to a preemption bound of {bound}", self.executions)
+            }
+            None => format!("{} executions", self.executions),
+        }
+    }
+}
+
+/// An execution that went wrong.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Failure {
+    /// What went wrong.
+    pub fault: Fault,
+    /// The calls and steps.
+    pub trace: Trace,
+    /// How to run it again.
+    pub replay: Replay,
+    /// Its history in format 1, with the replay in the header.
+    pub file: Vec<u8>,
+}
+
+impl Failure {
+    /// The failure of an execution with this history.
+    pub fn new<M: Encoding>(
+        fault: Fault,
+        trace: Trace,
+        replay: Replay,
+        consistency: Consistency,
+        model: &M,
+        history: &History<M>,
+    ) -> Self {
+        let header = Self::header(&fault, &replay, consistency);
+        let mut file = Vec::new();
+        write_history(&mut file, model, &header, history).expect("memory can be written");
+        Self { fault, trace, replay, file }
+    }
+
+    /// The header of a failure's file.
+    pub(super) fn header(fault: &Fault, replay: &Replay, consistency: Consistency) -> Header {
+        let mut header = Header::default();
+        header.consistency = Some(consistency);
+        header.note = Some(fault.to_string());
+        header.set_replay(replay);
+        header
+    }
+}
+
+/// Why a scenario has no verdict.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Inconclusive {
+    /// Not even the least preemption bound was covered.
+    #[error("the budget of executions ran out below a preemption bound of {0}")]
+    Executions(usize),
+    /// The decider gave no verdict on a history.
+    #[error(transparent)]
+    Undecided(#[from] Undecided),
+    /// One of the two deciders is wrong.
+    #[error("the search and stateright disagree on this history:\n{0}")]
+    DecidersDisagree(String),
+    /// The same schedule led to different steps.
+    #[error("the subject is not deterministic: it may depend on an address, a clock or a static")]
+    Nondeterministic,
+    /// Something that a protocol must sometimes do never happened, so a pass would be empty.
+    #[error("it never happens that {0}")]
+    Vacuous(&'static str),
+    /// loom itself gave up.
+    #[error("loom gave up: {0}")]
+    Loom(String),
+    /// Real threads made no progress for a long time.
+    #[error("the threads made no progress for {0} seconds")]
+    Stalled(u64),
+}

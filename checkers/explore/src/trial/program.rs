@@ -1,0 +1,144 @@
+//! A scenario as the threads that a systematic engine runs.
+
+use std::mem::ManuallyDrop;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use linpoint_history::{Engine, Phase};
+
+use super::any_trial::PreparedTrial;
+use super::call_record::CallRecord;
+use super::erased::AnyHandle;
+use super::error::Error;
+use super::scenario::Place;
+use crate::memory::thread_set::MAX_THREADS;
+use crate::runtime::execution::Execution;
+use crate::runtime::{calls, current, spawning, weak};
+
+/// After a fault the structure may be broken, so its handles are leaked and not dropped.
+type Held = ManuallyDrop<AnyHandle>;
+
+pub(super) struct Program {
+    pub prepared: PreparedTrial,
+    /// The engines ask for `Send` threads, although they run them one at a time.
+    log: Mutex<Log>,
+}
+
+#[derive(Default)]
+struct Log {
+    records: Vec<CallRecord>,
+    /// The threads that have made all their calls, with their handles.
+    finished: Vec<(usize, Held)>,
+    error: Option<Error>,
+}
+
+impl Program {
+    pub fn new(prepared: PreparedTrial) -> Arc<Self> {
+        Arc::new(Self { prepared, log: Mutex::default() })
+    }
+
+    fn log(&self) -> MutexGuard<'_, Log> {
+        self.log.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The life of thread 0, which also sets up and starts the others.
+    pub fn lead(self: &Arc<Self>, engine: Engine) {
+        spawning::run(0, || {
+            if let Err(error) = self.start(engine) {
+                self.log().error = Some(error);
+            }
+        });
+    }
+
+    fn start(self: &Arc<Self>, engine: Engine) -> Result<(), Error> {
+        let instance = self.prepared.open()?;
+        let callers = self.prepared.trial.threads();
+        let threads = callers + instance.helpers.len();
+        let most = if engine == Engine::Loom { loom::MAX_THREADS - 1 } else { MAX_THREADS };
+        if threads > most {
+            return Err(Error::Threads { engine, most, threads });
+        }
+        let mut handles: Vec<_> = instance.handles.into_iter().map(ManuallyDrop::new).collect();
+        let mut own_handle = handles.remove(0);
+        // loom takes the making of an object for a write, so this comes before the helpers start.
+        weak::prepare();
+        for (thread, helper) in (callers..).zip(instance.helpers) {
+            spawning::spawn(thread, helper);
+        }
+        self.make_calls(Phase::Setup, 0, &mut own_handle);
+        spawning::begin_concurrent_calls();
+        for (thread, handle) in (1..).zip(handles) {
+            let program = Arc::clone(self);
+            spawning::spawn(thread, Box::new(move || program.work(thread, handle)));
+        }
+        self.work(0, own_handle);
+        Ok(())
+    }
+
+    /// The last thread to finish makes the final calls, since a join would triple loom's work.
+    fn work(&self, thread: usize, mut handle: Held) {
+        self.make_calls(Phase::Concurrent, thread, &mut handle);
+        let Some(mut handles) = self.finish(thread, handle) else { return };
+        spawning::join_helpers();
+        self.make_calls(Phase::Final, 0, &mut handles[0]);
+        for handle in handles {
+            drop(ManuallyDrop::into_inner(handle));
+        }
+    }
+
+    /// Gives all the handles, in the order of their threads, to the last thread that finishes.
+    fn finish(&self, thread: usize, handle: Held) -> Option<Vec<Held>> {
+        let finished = &mut self.log().finished;
+        finished.push((thread, handle));
+        if finished.len() < self.prepared.trial.threads() {
+            return None;
+        }
+        finished.sort_unstable_by_key(|(thread, _)| *thread);
+        Some(finished.drain(..).map(|(_, handle)| handle).collect())
+    }
+
+    fn make_calls(&self, phase: Phase, thread: usize, handle: &mut AnyHandle) {
+        for position in 0..self.prepared.trial.scenario.calls_of(phase, thread).len() {
+            if current::with(|execution| execution.has_had_enough()) {
+                break;
+            }
+            self.make_call(Place { phase, thread, position }, handle);
+        }
+    }
+
+    /// The record is made first, so that a call that never returns has one too.
+    fn make_call(&self, place: Place, handle: &mut AnyHandle) {
+        let runner = current::with(|execution| execution.running);
+        let slot = self.log().add(CallRecord { place, runner, started: None, returned: None });
+        calls::begin();
+        self.prepared.calls.call(handle, place);
+        let span = calls::end();
+        let result = self.prepared.calls.take_result(handle);
+        let record = &mut self.log().records[slot];
+        record.started = Some(span.started);
+        record.returned = Some((span.end, result));
+    }
+
+    /// The calls of the execution that has just ended, in the scenario's order.
+    pub fn take_records(
+        &self,
+        execution: &Execution,
+        records: &mut Vec<CallRecord>,
+    ) -> Result<(), Error> {
+        let mut log = self.log();
+        log.finished.clear();
+        records.clear();
+        records.append(&mut log.records);
+        for record in records.iter_mut().filter(|record| record.returned.is_none()) {
+            record.started = execution.call_in_progress(record.runner);
+        }
+        records.sort_unstable_by_key(|record| record.place.order());
+        log.error.take().map_or(Ok(()), Err)
+    }
+}
+
+impl Log {
+    fn add(&mut self, record: CallRecord) -> usize {
+        self.records.push(record);
+        self.records.len() - 1
+    }
+}

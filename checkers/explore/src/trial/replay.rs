@@ -1,0 +1,121 @@
+//! Runs a saved execution on today's code.
+
+use linpoint_history::{Adversary, Engine, Replay, Schedule, Trace};
+
+use super::any_trial::AnyTrial;
+use super::effort::Effort;
+use super::engines::shuttle::{self, SharedStrategy, shared};
+use super::error::Error;
+use super::outcome::Outcome;
+use super::progress::{Adversaries, Observation, Progress};
+use super::search::search_with_loom;
+use super::session::{Found, Session, Sought};
+use crate::memory::thread_set::MAX_THREADS;
+use crate::strategy::freezer::Freezer;
+use crate::strategy::scripted::Scripted;
+use crate::strategy::starvation_search::StarvationSearch;
+use crate::strategy::starver::Starver;
+
+/// A starvation that no longer fits is searched for with this many seeds.
+const NEW_SEARCHES: u64 = 3;
+
+/// What became of a saved execution on today's code.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Replayed {
+    /// Whether the schedule no longer fits, or there was none, so that the scenario was explored
+    /// again.
+    pub diverged: bool,
+    /// The steps of the saved schedule, if it fits.
+    pub trace: Option<Trace>,
+    /// The verdict on that execution, or on the new exploration.
+    pub outcome: Outcome,
+}
+
+impl Replayed {
+    /// The result of a replay. `trace` is that of the saved schedule, if it fits.
+    pub fn new(trace: Option<Trace>, outcome: Outcome) -> Self {
+        Self { diverged: trace.is_none(), trace, outcome }
+    }
+}
+
+impl AnyTrial {
+    /// Runs a saved schedule. If it no longer fits the code, explores the scenario again.
+    pub fn replay(&self, replay: &Replay, effort: &Effort) -> Result<Replayed, Error> {
+        let engine = replay.engine;
+        self.check(engine)?;
+        let (Some(schedule), Engine::Shuttle | Engine::Loom) = (&replay.schedule, engine) else {
+            return Ok(Replayed::new(None, self.explore_again(engine, effort)?));
+        };
+        let session = Session::new(self, engine);
+        session.borrow_mut().sought = Some(Sought::Schedule(schedule.clone()));
+        if engine == Engine::Loom {
+            // loom cannot be told what to choose, so its search runs until it meets the execution.
+            search_with_loom(&session, effort);
+        } else {
+            if let Some(adversary) = replay.adversary {
+                session.borrow_mut().set_adversary(adversary);
+            }
+            shuttle::run(&session, self.follower(replay.adversary, schedule), 1);
+        }
+        let attempt = session.borrow_mut().finish()?;
+        if let Some(Found { trace, failure }) = session.borrow_mut().found.take() {
+            let inconclusive = attempt.inconclusive;
+            let outcome = Outcome { failure, inconclusive, executions: 1, ..Outcome::default() };
+            return Ok(Replayed::new(Some(trace), outcome));
+        }
+        let outcome = match replay.adversary {
+            // The whole search has just been run on today's code.
+            _ if engine == Engine::Loom => attempt,
+            None => self.explore_again(engine, effort)?,
+            Some(Adversary::Freeze { .. }) => self.freeze_again()?,
+            Some(Adversary::Hinder { most_steps }) => self.search_again(most_steps)?,
+            // The same interference has just been tried on today's code.
+            Some(_) => attempt,
+        };
+        Ok(Replayed::new(None, outcome))
+    }
+
+    /// The strategy that made the saved schedule, or one that follows it.
+    fn follower(&self, adversary: Option<Adversary>, schedule: &Schedule) -> SharedStrategy {
+        match adversary {
+            None => shared(Scripted(schedule.clone())),
+            Some(Adversary::Starve { interference, most_steps }) if self.threads() > 1 => {
+                shared(Starver::new(interference, most_steps))
+            }
+            Some(Adversary::Freeze { thread, head_start, after }) if thread < MAX_THREADS => {
+                shared(Freezer::new(thread, head_start, after))
+            }
+            Some(Adversary::Hinder { most_steps }) => {
+                shared(StarvationSearch::following(schedule, most_steps))
+            }
+            // The file names an adversary that does not fit its own scenario.
+            Some(_) => shared(Scripted(Vec::new())),
+        }
+    }
+
+    fn explore_again(&self, engine: Engine, effort: &Effort) -> Result<Outcome, Error> {
+        if self.scenario.is_long() {
+            self.run(engine, &effort.for_a_long_scenario(self.threads()))
+        } else {
+            self.run(engine, effort)
+        }
+    }
+
+    fn freeze_again(&self) -> Result<Outcome, Error> {
+        let mut observation = Observation::default();
+        observation.freeze(self, Adversaries::FULL.head_start_stride)?;
+        Ok(observation.judged(Progress::LockFree))
+    }
+
+    fn search_again(&self, most_steps: usize) -> Result<Outcome, Error> {
+        let mut observation = Observation::default();
+        let patience = Adversaries::FULL.patience;
+        for seed in 0..NEW_SEARCHES {
+            if observation.evidence.is_none() {
+                observation.search_for_starvation(self, Some(most_steps), seed, patience)?;
+            }
+        }
+        Ok(observation.judged(Progress::WaitFree))
+    }
+}

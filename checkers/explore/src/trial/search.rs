@@ -1,0 +1,195 @@
+//! How each engine spends its effort on a scenario.
+
+use linpoint_history::{Engine, Trace};
+
+use super::any_trial::AnyTrial;
+use super::effort::{Effort, Search};
+use super::engines::shuttle::{SharedStrategy, shared};
+use super::engines::{loom, shuttle, stress};
+use super::error::Error;
+use super::outcome::{Inconclusive, Outcome};
+use super::session::{Pass, Session, SharedSession, Sought};
+use crate::memory::weak::Needs;
+use crate::runtime::log::Path;
+use crate::strategy::bounded::Bounded;
+use crate::strategy::dpor::Dpor;
+use crate::strategy::lockstep::Lockstep;
+use crate::strategy::pct::Pct;
+use crate::strategy::stalls::Stalls;
+
+/// loom counts preemptions in a byte.
+const DEEPEST_BOUND: usize = u8::MAX as usize;
+const MOST_PREEMPTIONS_OF_AN_EXAMPLE: usize = 2;
+
+impl AnyTrial {
+    /// Runs the scenario until it fails or the effort is spent.
+    pub fn run(&self, engine: Engine, effort: &Effort) -> Result<Outcome, Error> {
+        self.check(engine)?;
+        let search = match engine {
+            Engine::Shuttle => search_with_shuttle,
+            Engine::Loom => search_with_loom,
+            Engine::Stress => return stress::run(self, effort.rounds, effort.seed),
+            _ => return Err(Error::WrongEngine(engine)),
+        };
+        let session = Session::new(self, engine);
+        search(&session, effort);
+        session.borrow_mut().finish()
+    }
+
+    /// An execution that takes `path`, with the fewest preemptions, if a few are enough.
+    pub fn example(&self, path: Path) -> Result<Option<Trace>, Error> {
+        self.check(Engine::Shuttle)?;
+        let session = Session::new(self, Engine::Shuttle);
+        session.borrow_mut().sought = Some(Sought::Path(path));
+        let bounds = 0..MOST_PREEMPTIONS_OF_AN_EXAMPLE + 1;
+        search_fewest_preemptions_first(&session, bounds, &Effort::quick(0));
+        let mut session = session.borrow_mut();
+        session.finish()?;
+        Ok(session.found.take().map(|found| found.trace))
+    }
+}
+
+/// Searches under shuttle with each bound in turn, until the session has its answer.
+pub(super) fn search_fewest_preemptions_first(
+    session: &SharedSession,
+    bounds: std::ops::Range<usize>,
+    effort: &Effort,
+) {
+    for bound in bounds {
+        let strategy = shared(Bounded::new(bound));
+        if shuttle::run(session, strategy, effort.shuttle.for_least_bound) != Pass::Complete {
+            break;
+        }
+    }
+}
+
+/// How a pass with one bound, or with none, ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Ending {
+    /// It covered every execution.
+    Exhausted,
+    /// It covered every execution within its bound.
+    BoundCovered,
+    OutOfExecutions,
+    Stopped,
+}
+
+impl Ending {
+    fn of(pass: Pass, left_nothing_out: bool) -> Self {
+        match pass {
+            Pass::Complete if left_nothing_out => Self::Exhausted,
+            Pass::Complete => Self::BoundCovered,
+            Pass::OutOfExecutions => Self::OutOfExecutions,
+            Pass::Stopped => Self::Stopped,
+        }
+    }
+}
+
+/// The executions of the last bound that was covered, and a guess at those of the next.
+struct Cost {
+    last: u64,
+    next: u64,
+}
+
+impl Cost {
+    /// The first bound is always tried, and its growth is counted from a handful of executions.
+    const AT_FIRST: Self = Self { last: 4, next: 0 };
+
+    /// The cost is taken to grow as it has just done, within limits.
+    fn after(&self, cost: u64) -> Self {
+        let growth = cost.div_ceil(self.last).clamp(2, 10);
+        Self { last: cost.max(1), next: cost.saturating_mul(growth) }
+    }
+}
+
+/// Tries without a bound, and failing that with ever deeper ones.
+/// `pass` is given the bound and the most executions.
+fn deepen(
+    session: &SharedSession,
+    plan: &Search,
+    mut pass: impl FnMut(Option<usize>, u64) -> Ending,
+) {
+    let executions = || session.borrow().outcome.executions;
+    let mut ending = Ending::OutOfExecutions;
+    if plan.unbounded > 0 {
+        ending = pass(None, plan.unbounded);
+    }
+    let mut covered = None;
+    let mut spare = plan.for_deeper_bounds;
+    let mut costs = Cost::AT_FIRST;
+    for bound in 1..=DEEPEST_BOUND {
+        let is_required = bound <= plan.least_bound;
+        let is_affordable = is_required || costs.next <= spare;
+        if matches!(ending, Ending::Exhausted | Ending::Stopped) || !is_affordable {
+            break;
+        }
+        let before = executions();
+        ending = pass(Some(bound), if is_required { plan.for_least_bound } else { spare });
+        if matches!(ending, Ending::OutOfExecutions | Ending::Stopped) {
+            break;
+        }
+        let cost = executions() - before;
+        if !is_required {
+            spare = spare.saturating_sub(cost);
+        }
+        let added_nothing = covered.is_some() && cost == costs.last;
+        covered = Some(bound);
+        if plan.unbounded == 0 && added_nothing && cost <= spare {
+            // The bound has stopped mattering, so the rest is probably in reach.
+            ending = pass(None, spare);
+            break;
+        }
+        costs = costs.after(cost);
+    }
+    let outcome = &mut session.borrow_mut().outcome;
+    outcome.exhausted = ending == Ending::Exhausted;
+    outcome.preemption_bound = match ending {
+        Ending::Exhausted | Ending::Stopped => None,
+        Ending::BoundCovered | Ending::OutOfExecutions => covered,
+    };
+    if ending == Ending::OutOfExecutions && covered.unwrap_or(0) < plan.least_bound {
+        outcome.inconclusive = Some(Inconclusive::Executions(plan.least_bound));
+    }
+}
+
+fn search_with_shuttle(session: &SharedSession, effort: &Effort) {
+    deepen(session, &effort.shuttle, |bound, limit| match bound {
+        None => reduced_pass(session, limit),
+        Some(bound) => bounded_pass(session, bound, limit),
+    });
+    let sample = |strategy: SharedStrategy, executions| {
+        if session.borrow().is_open() {
+            shuttle::run(session, strategy, executions);
+        }
+    };
+    sample(shared(Lockstep::new(effort.seed)), effort.lockstep_schedules);
+    sample(shared(Pct::new(effort.seed)), effort.random_schedules);
+    // On two threads, the bounded search has just done most of what these would.
+    if session.borrow().prepared().trial.threads() > 2 {
+        sample(shared(Stalls::new(effort.seed)), effort.stalling_schedules);
+    }
+}
+
+fn reduced_pass(session: &SharedSession, limit: u64) -> Ending {
+    let strategy = shared(Dpor::default());
+    let pass = shuttle::run(session, strategy.clone(), limit);
+    let traces = strategy.borrow().traces;
+    session.borrow_mut().outcome.traces = (pass == Pass::Complete).then_some(traces);
+    Ending::of(pass, true)
+}
+
+fn bounded_pass(session: &SharedSession, bound: usize, limit: u64) -> Ending {
+    let strategy = shared(Bounded::new(bound));
+    let pass = shuttle::run(session, strategy.clone(), limit);
+    let left_nothing_out = !strategy.borrow().cut;
+    Ending::of(pass, left_nothing_out)
+}
+
+pub(super) fn search_with_loom(session: &SharedSession, effort: &Effort) {
+    let mut needs = Needs::default();
+    deepen(session, &effort.loom, |bound, limit| {
+        let pass = loom::run(session, &mut needs, bound, limit);
+        // loom's bound covers less than it says, so a bounded pass never counts as exhaustive.
+        Ending::of(pass, bound.is_none())
+    });
+}

@@ -1,0 +1,183 @@
+//! What is kept across the executions of one scenario under a systematic engine.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use linpoint_decide::Verdict;
+use linpoint_history::{Adversary, Engine, Phase, Schedule, Trace};
+
+use super::any_trial::{AnyTrial, PreparedTrial};
+use super::call_record::CallRecord;
+use super::error::Error;
+use super::judge::Judge;
+use super::outcome::{Failure, Outcome};
+use super::program::Program;
+use super::scenario::Place;
+use crate::runtime::describe::Description;
+use crate::runtime::execution::{Execution, Mode};
+use crate::runtime::fault::Fault;
+use crate::runtime::log::Path;
+use crate::sync::alloc::REUSE_ADDRESSES;
+
+/// How a pass over the executions ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pass {
+    Complete,
+    OutOfExecutions,
+    /// The session has its answer.
+    Stopped,
+}
+
+/// The execution that a replay or an example is after.
+pub(super) enum Sought {
+    Schedule(Schedule),
+    Path(Path),
+}
+
+impl Sought {
+    fn is(&self, execution: &Execution) -> bool {
+        match self {
+            Self::Schedule(schedule) => *schedule == execution.schedule(),
+            Self::Path(path) => execution.paths().any(|taken| taken == *path),
+        }
+    }
+}
+
+/// The execution that was sought.
+pub(super) struct Found {
+    pub trace: Trace,
+    pub failure: Option<Failure>,
+}
+
+type Observer = Box<dyn FnMut(&[CallRecord])>;
+
+pub(crate) struct Session {
+    pub(super) program: Arc<Program>,
+    engine: Engine,
+    judge: Judge,
+    records: Vec<CallRecord>,
+    pub outcome: Outcome,
+    error: Option<Error>,
+    /// If set, the session goes on past failures until it meets this execution.
+    pub(super) sought: Option<Sought>,
+    pub(super) found: Option<Found>,
+    /// If set, it sees the calls of every execution in place of the judge.
+    pub observer: Option<Observer>,
+    /// Whether some schedules may have been missed, because a thread was wrongly taken to spin.
+    approximate: bool,
+    instrumented: bool,
+}
+
+pub(crate) type SharedSession = Rc<RefCell<Session>>;
+
+impl Session {
+    pub fn new(trial: &AnyTrial, engine: Engine) -> SharedSession {
+        let prepared = trial.prepare();
+        Rc::new(RefCell::new(Self {
+            judge: Judge::new(prepared.clone(), engine),
+            program: Program::new(prepared),
+            engine,
+            records: Vec::new(),
+            outcome: Outcome::default(),
+            error: None,
+            sought: None,
+            found: None,
+            observer: None,
+            approximate: false,
+            instrumented: false,
+        }))
+    }
+
+    pub fn prepared(&self) -> &PreparedTrial {
+        &self.program.prepared
+    }
+
+    /// Names the adversary that makes the schedules, which is saved with a failure.
+    pub(super) fn set_adversary(&mut self, adversary: Adversary) {
+        self.judge.adversary = Some(adversary);
+    }
+
+    pub(super) fn new_execution(&self, mode: Mode) -> Execution {
+        let trial = &self.prepared().trial;
+        let reuses_addresses = trial.settings.get(REUSE_ADDRESSES).is_some_and(|&on| on != 0);
+        Execution::new(mode, trial.threads(), trial.step_limit(), reuses_addresses)
+    }
+
+    /// Takes in an execution that has ended, and says whether to go on.
+    pub(super) fn conclude(&mut self, execution: &mut Execution) -> bool {
+        self.outcome.executions += 1;
+        if let Err(error) = self.program.take_records(execution, &mut self.records) {
+            self.error = Some(error);
+            return false;
+        }
+        // An execution that was given up with no fault is run again, with more of loom's objects.
+        if execution.stopping && execution.fault.is_none() {
+            return true;
+        }
+        if !execution.stopping {
+            execution.fault = execution.memory.leak().map(Fault::from);
+            self.approximate |= execution.forced_a_waiter;
+        }
+        self.instrumented |= execution.instrumented;
+        for path in execution.paths() {
+            *self.outcome.paths.entry(path).or_default() += 1;
+        }
+        self.judge_calls(execution);
+        if execution.fault.is_some() && self.outcome.failure.is_none() {
+            self.outcome.failure = self.failure(execution);
+        }
+        if self.sought.as_ref().is_some_and(|sought| sought.is(execution)) {
+            let trace = self.judge.trace(&self.records, self.describe(execution).steps);
+            self.found = Some(Found { trace, failure: self.failure(execution) });
+            return false;
+        }
+        let has_its_failure = self.outcome.failure.is_some() && self.sought.is_none();
+        self.outcome.inconclusive.is_none() && !has_its_failure
+    }
+
+    fn judge_calls(&mut self, execution: &mut Execution) {
+        if let Some(observer) = &mut self.observer {
+            observer(&self.records);
+            return;
+        }
+        // With no checked type the calls took effect unseen, and their stamps do not say when.
+        if execution.fault.is_some() || !execution.instrumented {
+            return;
+        }
+        match self.judge.inconsistency(&self.records) {
+            Ok(fault) => execution.fault = fault,
+            Err(inconclusive) => self.outcome.inconclusive = Some(inconclusive),
+        }
+        self.outcome.histories = self.judge.histories;
+    }
+
+    /// Whether more executions could still find something.
+    pub(super) fn is_open(&self) -> bool {
+        self.error.is_none() && self.outcome.verdict() == Verdict::Holds && !self.outcome.exhausted
+    }
+
+    fn describe(&self, execution: &Execution) -> Description {
+        execution.describe(|thread, position| {
+            let place = Place { phase: Phase::Concurrent, thread, position };
+            self.records.binary_search_by_key(&place.order(), |record| record.place.order()).ok()
+        })
+    }
+
+    fn failure(&self, execution: &Execution) -> Option<Failure> {
+        let Description { steps, fault } = self.describe(execution);
+        Some(self.judge.failure(fault?, &self.records, steps, Some(execution)))
+    }
+
+    /// Takes the outcome so far. The session can go on to another.
+    pub(super) fn finish(&mut self) -> Result<Outcome, Error> {
+        if let Some(error) = self.error.take() {
+            return Err(error);
+        }
+        if self.outcome.verdict() == Verdict::Holds && !self.instrumented {
+            return Err(Error::NotInstrumented(self.engine));
+        }
+        self.outcome.exhausted &= !self.approximate;
+        Ok(std::mem::take(&mut self.outcome))
+    }
+}

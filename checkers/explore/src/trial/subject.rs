@@ -1,0 +1,90 @@
+//! What a structure must offer to be checked.
+
+use std::collections::BTreeMap;
+
+use linpoint_history::{Consistency, Encoding};
+use linpoint_spec::Model;
+
+use super::scenario::Scenario;
+
+pub(crate) type OpOf<S> = <<S as Subject>::Model as Model>::Op;
+pub(crate) type RetOf<S> = <<S as Subject>::Model as Model>::Ret;
+
+/// A subject's settings by name, as they are saved with a failure.
+pub type NamedSettings = BTreeMap<String, usize>;
+
+/// The former name of [`NamedSettings`].
+#[deprecated = "use `NamedSettings`; `Settings` is the containers' type"]
+pub type Settings = NamedSettings;
+
+/// A concurrent structure, its model, and the consistency that it claims.
+///
+/// Under shuttle and loom it must be deterministic: no choice may depend on an address, a clock or
+/// a random seed, and it must keep nothing in statics or thread-locals.
+pub trait Subject: Send + Sync + 'static {
+    /// Its sequential model.
+    type Model: Encoding;
+    /// What one thread holds to use it. The structure is dropped with the last handle.
+    type Handle: Send + 'static;
+
+    /// The model's first state.
+    fn model(&self) -> Self::Model;
+
+    /// A new, empty structure with a handle for each thread of the scenario.
+    fn open(
+        &self,
+        scenario: &Scenario<OpOf<Self>>,
+        settings: &NamedSettings,
+    ) -> Result<Instance<Self::Handle>, Box<dyn std::error::Error + Send + Sync>>;
+
+    /// Performs one of the model's operations.
+    fn call(&self, handle: &mut Self::Handle, op: &OpOf<Self>) -> RetOf<Self>;
+
+    /// Whether the structure has this operation, with these arguments.
+    fn accepts(&self, _op: &OpOf<Self>) -> bool {
+        true
+    }
+
+    /// Whether it has this operation before the threads start and after they end.
+    fn accepts_alone(&self, op: &OpOf<Self>) -> bool {
+        self.accepts(op)
+    }
+
+    /// The model for a run on so many threads, where that matters.
+    fn model_for(&self, _threads: usize) -> Self::Model {
+        self.model()
+    }
+
+    /// The condition that its histories must meet.
+    fn consistency(&self) -> Consistency {
+        Consistency::Linearizable
+    }
+}
+
+pub(crate) type Helper = Box<dyn FnOnce() + Send>;
+
+/// One structure, ready to be used.
+pub struct Instance<Handle> {
+    pub(crate) handles: Vec<Handle>,
+    pub(crate) helpers: Vec<Helper>,
+}
+
+impl<Handle> Instance<Handle> {
+    /// The same instance with a thread of its own, which the engine runs like any other.
+    /// The helper must return once every handle is dropped.
+    pub fn with_helper(mut self, helper: impl FnOnce() + Send + 'static) -> Self {
+        self.helpers.push(Box::new(helper));
+        self
+    }
+
+    /// The same instance, with each thread's handle wrapped by `wrap`.
+    pub fn map_handles<Wrapped>(self, wrap: impl FnMut(Handle) -> Wrapped) -> Instance<Wrapped> {
+        Instance { handles: self.handles.into_iter().map(wrap).collect(), helpers: self.helpers }
+    }
+}
+
+impl<Handle> FromIterator<Handle> for Instance<Handle> {
+    fn from_iter<I: IntoIterator<Item = Handle>>(handles: I) -> Self {
+        Self { handles: handles.into_iter().collect(), helpers: Vec::new() }
+    }
+}

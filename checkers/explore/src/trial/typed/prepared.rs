@@ -1,0 +1,75 @@
+//! Makes the calls of one scenario, and numbers their results.
+
+use std::sync::Arc;
+
+use linpoint_history::{Datum, Encoding, History, Operation};
+
+use super::history::TypedHistory;
+use super::interner::Interner;
+use crate::trial::erased::{
+    AnyHandle, AnyHistory, IndexedHistory, OpenError, Prepared, ResultIndex,
+};
+use crate::trial::scenario::{Place, Scenario};
+use crate::trial::subject::{Instance, NamedSettings, OpOf, RetOf, Subject};
+
+pub(super) struct TypedScenario<S: Subject> {
+    subject: Arc<S>,
+    scenario: Scenario<OpOf<S>>,
+    results: Interner<RetOf<S>>,
+}
+
+struct TypedHandle<S: Subject> {
+    handle: S::Handle,
+    /// The results that have not been taken yet.
+    results: Vec<RetOf<S>>,
+}
+
+impl<S: Subject> TypedScenario<S> {
+    pub fn new(subject: Arc<S>, scenario: Scenario<OpOf<S>>) -> Self {
+        Self { subject, scenario, results: Interner::new() }
+    }
+
+    fn typed(handle: &mut AnyHandle) -> &mut TypedHandle<S> {
+        handle.downcast_mut().expect("a subject is given only its own handles")
+    }
+}
+
+impl<S: Subject> Prepared for TypedScenario<S> {
+    fn open(&self, settings: &NamedSettings) -> Result<Instance<AnyHandle>, OpenError> {
+        let instance = self.subject.open(&self.scenario, settings)?;
+        // With room for a result, a short call on a real thread need not wait for the allocator.
+        let erase = |handle| TypedHandle::<S> { handle, results: Vec::with_capacity(4) };
+        Ok(instance.map_handles(|handle| Box::new(erase(handle)) as AnyHandle))
+    }
+
+    fn call(&self, handle: &mut AnyHandle, place: Place) {
+        let TypedHandle { handle, results } = Self::typed(handle);
+        results.push(self.subject.call(handle, self.scenario.call(place)));
+    }
+
+    fn take_result(&self, handle: &mut AnyHandle) -> ResultIndex {
+        let result = Self::typed(handle).results.pop().expect("a call has returned");
+        ResultIndex(self.results.number(result))
+    }
+
+    fn encode_result(&self, place: Place, result: ResultIndex) -> Datum {
+        S::Model::encode_result(self.scenario.call(place), &self.results.value(result.0))
+    }
+
+    fn history(&self, calls: &IndexedHistory) -> Box<dyn AnyHistory> {
+        let mut operations = Vec::with_capacity(calls.operations.len());
+        for &Operation { thread, line, op: place, call, returned } in &calls.operations {
+            let op = self.scenario.call(place).clone();
+            let returned = returned.map(|(end, result)| (end, self.results.value(result.0)));
+            operations.push(Operation { thread, line, op, call, returned });
+        }
+        let history = match &calls.seen {
+            Some(seen) => History::with_seen(operations, seen),
+            None => History::new(operations),
+        };
+        Box::new(TypedHistory {
+            model: self.subject.model_for(self.scenario.threads.len()),
+            history: history.expect("the recorders give well-formed histories"),
+        })
+    }
+}
