@@ -1,8 +1,8 @@
 //! Checks that a concurrent structure behaves like its sequential model.
 //!
-//! [`Test`] checks a structure of your own under plain `cargo test`. Built on the types of [`sync`],
-//! it is searched systematically, weak memory included. Any other gets real threads. [`Recorder`]
-//! lets any program write a history for `linpoint check`.
+//! [`Test`] checks a structure of your own under plain `cargo test`. Built on the types of
+//! [`sync`], it is searched systematically, weak memory included. Any other gets real threads.
+//! [`Recorder`] lets any program write a history for `linpoint check`.
 //!
 //! ```
 //! use linpoint::spec::{Counter, CounterOp};
@@ -19,6 +19,7 @@ mod test;
 
 pub use linpoint_decide as decide;
 pub use linpoint_explore as explore;
+pub use linpoint_explore::plan::Variant;
 pub use linpoint_explore::{Progress, Scenario, sync};
 pub use linpoint_history as history;
 pub use linpoint_history::{Consistency, Recorder};

@@ -5,7 +5,7 @@ use std::error::Error;
 use std::fmt::Debug;
 
 use linpoint_containers::{Error as ContainerError, Settings};
-use linpoint_explore::{Instance, Scenario, Subject};
+use linpoint_explore::{Instance, NamedSettings, Scenario, Subject};
 use linpoint_history::{Consistency, Encoding};
 use linpoint_spec::Model;
 
@@ -72,7 +72,7 @@ impl<M: Encoding> Subject for Adapter<M> {
         self.model.clone()
     }
 
-    fn open(&self, scenario: &Scenario<M::Op>, settings: &linpoint_explore::Settings) -> Opened<M> {
+    fn open(&self, scenario: &Scenario<M::Op>, settings: &NamedSettings) -> Opened<M> {
         let opening = Opening {
             model: &self.model,
             scenario,

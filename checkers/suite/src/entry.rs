@@ -4,12 +4,16 @@ use std::fmt::{self, Display};
 use std::net::{Ipv4Addr, SocketAddr};
 use std::sync::Arc;
 
+use linpoint_containers::Event;
+use linpoint_explore::plan::{Planner, Variant};
 use linpoint_explore::sync::Path;
 use linpoint_explore::{Effort, Error, Failure, Observation, Progress, Replayed};
 use linpoint_history::{Consistency, Engine, Params, Replay, Trace};
 
 use crate::benchmark::Benchmark;
-use crate::plan::Job;
+use crate::job::Job;
+use crate::paths::{ANY_THREAD, path_of};
+use crate::runner::Runner;
 use crate::tier::Tier;
 
 /// What a subject is for.
@@ -55,6 +59,7 @@ pub struct Entry {
     pub paths: Vec<Path>,
     /// For an exhibit, the engine that must catch it.
     pub(crate) caught_by: Option<Engine>,
+    pub(crate) benchmark: Option<Benchmark>,
     pub(crate) runner: Arc<dyn Runner>,
 }
 
@@ -66,18 +71,19 @@ impl Entry {
 
     /// Sets the adversaries on it, to see what progress it makes.
     pub fn observe(&self, tier: Tier) -> Result<Observation, Error> {
-        self.runner.observe(tier)
+        self.planner_for(Engine::Shuttle)?.observe(&tier.allowance(0))
     }
 
     /// An execution in which one thread completes a call that another has announced.
     pub fn example_of_helping(&self) -> Result<Option<Trace>, Error> {
-        self.runner.example_of_helping()
+        let Some(planner) = self.runner.planner() else { return Ok(None) };
+        planner.example(path_of(Event::CompletedFor(ANY_THREAD)), Variant::SlowThread(0))
     }
 
     /// How `linpoint-measure` runs it, if it is measured.
     #[doc(hidden)]
     pub fn benchmark(&self) -> Option<Benchmark> {
-        self.runner.benchmark()
+        self.benchmark
     }
 
     /// Whether it is an abstract model of a protocol, correct or broken.
@@ -85,49 +91,33 @@ impl Entry {
         self.kind == Kind::Protocol || self.caught_by == Some(Engine::Stateright)
     }
 
-    /// Serves a protocol in stateright's Explorer on the loopback address. It returns only if it cannot.
+    /// Serves a protocol in stateright's Explorer on the loopback address.
+    /// It returns only if it cannot.
     pub fn serve(&self, port: u16) -> Error {
         self.runner.serve(SocketAddr::from((Ipv4Addr::LOCALHOST, port)))
+    }
+
+    /// A history in format 1 of `calls` random calls on each of `threads` real threads.
+    pub fn record(&self, threads: usize, calls: usize, seed: u64) -> Result<Vec<u8>, Error> {
+        self.planner_for(Engine::Stress)?.record(threads, calls, seed)
     }
 
     pub(crate) fn jobs(&self, tier: Tier, seed: u64) -> Vec<Job> {
         Arc::clone(&self.runner).jobs(tier, seed)
     }
 
-    /// A history in format 1 of `calls` random calls on each of `threads` real threads.
-    pub fn record(&self, threads: usize, calls: usize, seed: u64) -> Result<Vec<u8>, Error> {
-        self.runner.record(threads, calls, seed)
+    /// A protocol's failure is the shortest already, and stays as it is.
+    pub(crate) fn shrink(&self, failure: Failure, effort: Effort) -> Failure {
+        let replay = &failure.replay;
+        let planner = self.planner_for(replay.engine);
+        match planner.and_then(|planner| planner.saved_run(replay, replay.engine, effort)) {
+            Ok(run) => run.shrink(failure),
+            Err(_) => failure,
+        }
     }
-}
 
-pub(crate) trait Runner: Send + Sync {
-    fn jobs(self: Arc<Self>, tier: Tier, seed: u64) -> Vec<Job>;
-    fn replay(&self, replay: &Replay, effort: &Effort) -> Result<Replayed, Error>;
-    fn record(&self, _threads: usize, _calls: usize, _seed: u64) -> Result<Vec<u8>, Error> {
-        Err(Error::WrongEngine(Engine::Stress))
-    }
-    fn observe(&self, _tier: Tier) -> Result<Observation, Error> {
-        Err(Error::WrongEngine(Engine::Shuttle))
-    }
-    fn example_of_helping(&self) -> Result<Option<Trace>, Error> {
-        Ok(None)
-    }
-    fn benchmark(&self) -> Option<Benchmark> {
-        None
-    }
-    fn serve(&self, _address: SocketAddr) -> Error {
-        Error::WrongEngine(Engine::Stateright)
-    }
-    fn shrink(&self, failure: Failure, _effort: &Effort) -> Failure {
-        failure
-    }
-    /// Runs the calls that `picks` stand for on one real thread.
-    #[cfg(test)]
-    fn run_alone(
-        &self,
-        _picks: &[u8],
-        _variant: crate::variants::Variant,
-    ) -> linpoint_explore::Outcome {
-        unreachable!("only containers run on real threads")
+    /// Fails for a protocol, which `engine` cannot run.
+    pub(crate) fn planner_for(&self, engine: Engine) -> Result<&Planner, Error> {
+        self.runner.planner().ok_or(Error::WrongEngine(engine))
     }
 }

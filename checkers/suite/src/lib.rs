@@ -11,11 +11,12 @@ mod definition;
 mod entry;
 mod exhibits;
 pub mod gate;
+mod job;
 mod paths;
-mod plan;
 mod platform;
 mod protocols;
 mod registry;
+mod runner;
 mod subjects;
 #[cfg(test)]
 mod tests;

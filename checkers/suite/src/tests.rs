@@ -1,16 +1,33 @@
+//! The registry's subjects, and the gate's checks on them.
+
 use std::collections::HashSet;
+use std::sync::atomic::AtomicBool;
 
 use linpoint_containers::Event::{CompletedFor, HelpingAnnounced, Reused};
 use linpoint_decide::Verdict;
-use linpoint_explore::{Progress, Scenario, Trial};
+use linpoint_explore::plan::Variant;
+use linpoint_explore::{Outcome, Progress, Scenario};
 use linpoint_history::{Consistency, Engine};
+use linpoint_spec::RegisterOp::{Read, Write};
 use quickcheck::{Arbitrary, Gen};
 
 use crate::definition::Definition;
+use crate::exhibits::lagging_register;
 use crate::gate::{CheckResult, Gate, Options, Tier};
+use crate::job::Job;
 use crate::paths::{ANY_THREAD, path_of};
-use crate::variants::Variant;
-use crate::{Kind, find, registry};
+use crate::subjects::stack;
+use crate::{Checked, Entry, Kind, find, registry};
+
+fn run_on_one_thread(entry: &Entry, picks: &[u8], variant: Variant) -> Outcome {
+    let planner = entry.planner_for(Engine::Stress).unwrap();
+    planner.run_on_one_thread(picks, variant).unwrap().execute().unwrap()
+}
+
+fn job<'a>(jobs: &'a [Job], name: &str, engine: Engine) -> &'a Job {
+    let found = jobs.iter().find(|job| job.scenario == name && job.engine == engine);
+    found.unwrap_or_else(|| panic!("there is no {name} under {engine}"))
+}
 
 #[test]
 fn on_one_thread_every_container_agrees_with_its_model() {
@@ -18,14 +35,14 @@ fn on_one_thread_every_container_agrees_with_its_model() {
         let mut generator = Gen::from_size_and_seed(120, 1);
         for variant in [Variant::Default, Variant::Smallest].repeat(40) {
             let fails = |picks: &Vec<u8>| {
-                entry.runner.run_alone(picks, variant).verdict() != Verdict::Holds
+                run_on_one_thread(entry, picks, variant).verdict() != Verdict::Holds
             };
             let mut picks = Vec::arbitrary(&mut generator);
             if fails(&picks) {
                 while let Some(smaller) = picks.shrink().find(fails) {
                     picks = smaller;
                 }
-                panic!("{}: {:#?}", entry.name, entry.runner.run_alone(&picks, variant));
+                panic!("{}: {:#?}", entry.name, run_on_one_thread(entry, &picks, variant));
             }
         }
     }
@@ -33,17 +50,13 @@ fn on_one_thread_every_container_agrees_with_its_model() {
 
 #[test]
 fn scenario_names_are_unique_for_each_subject_and_engine() {
-    for (entry, tier) in
-        registry().iter().flat_map(|entry| [(entry, Tier::Quick), (entry, Tier::Full)])
-    {
-        let mut names = HashSet::new();
-        for job in entry.jobs(tier, 7) {
-            assert!(
-                names.insert((job.engine, job.scenario.clone())),
-                "{}: {}",
-                entry.name,
-                job.scenario
-            );
+    for entry in registry() {
+        for tier in [Tier::Quick, Tier::Full] {
+            let mut names = HashSet::new();
+            for job in entry.jobs(tier, 7) {
+                let is_new = names.insert((job.engine, job.scenario.clone()));
+                assert!(is_new, "{}: {}", entry.name, job.scenario);
+            }
         }
     }
 }
@@ -59,18 +72,14 @@ fn the_stack_gets_every_pair_from_every_start_on_both_paths_under_every_engine()
         "pop() | peek()",
         "peek() | peek()",
     ];
-    for (start, pair) in
-        ["empty", "one", "several"].iter().flat_map(|start| pairs.map(|pair| (start, pair)))
-    {
-        for (variant, &engine) in ["default", "smallest"]
-            .iter()
-            .flat_map(|variant| Engine::ALL.iter().map(move |engine| (variant, engine)))
-        {
-            let name = format!("{start}: {pair} [{variant}]");
-            assert!(
-                jobs.iter().any(|job| job.scenario == name && job.engine == engine),
-                "{name} under {engine}"
-            );
+    for start in ["empty", "one", "several"] {
+        for pair in pairs {
+            for variant in ["default", "smallest"] {
+                for &engine in Engine::ALL {
+                    let job = job(&jobs, &format!("{start}: {pair} [{variant}]"), engine);
+                    assert!(job.pair.is_some());
+                }
+            }
         }
     }
 }
@@ -80,27 +89,25 @@ fn the_stack_gets_every_pair_from_every_start_on_both_paths_under_every_engine()
 #[test]
 fn one_thread_completes_the_announced_operation_of_another() {
     let jobs = find("stack").unwrap().jobs(Tier::Quick, 0);
-    let run = |name: &str| {
-        let job =
-            jobs.iter().find(|job| job.scenario == name && job.engine == Engine::Shuttle).unwrap();
-        (job.run)().unwrap()
-    };
+    let run = |name| (job(&jobs, name, Engine::Shuttle).run)().unwrap();
+    let helps = path_of(HelpingAnnounced(ANY_THREAD));
+    let completes = path_of(CompletedFor(ANY_THREAD));
     let slow = run("one: push(11) | pop() [thread 0 slow]");
     assert_eq!(slow.verdict(), Verdict::Holds);
-    let completes = path_of(CompletedFor(ANY_THREAD));
-    assert!(slow.paths[&path_of(HelpingAnnounced(ANY_THREAD))] > 0 && slow.paths[&completes] > 0);
-    assert!(!run("one: push(11) | pop() [default]").paths.contains_key(&completes));
+    assert_eq!(slow.unreached(&[helps, completes]), []);
+    let fast = run("one: push(11) | pop() [default]");
+    assert_eq!(fast.unreached(&[completes]), [completes]);
 }
 
 #[test]
 fn a_sequentially_consistent_object_is_caught_in_both_thread_orders() {
-    use linpoint_spec::RegisterOp::{Read, Write};
     let verdict = |consistency, engine, threads: &[_; 2]| {
-        let mut definition = crate::exhibits::lagging_register::definition();
-        definition.checked.consistency = consistency;
-        let trial =
-            Trial::new("", definition.under(engine).unwrap(), Scenario::new("", threads.to_vec()));
-        trial.run(engine, &Tier::Quick.effort(0)).unwrap().verdict()
+        let entry = lagging_register::definition()
+            .with_consistency(consistency)
+            .with_only(vec![Scenario::new("race", threads.to_vec())])
+            .container("");
+        let jobs = entry.jobs(Tier::Quick, 0);
+        (job(&jobs, "race [default]", engine).run)().unwrap().verdict()
     };
     for threads in [[vec![Write(Some(1))], vec![Read]], [vec![Read], vec![Write(Some(1))]]] {
         for engine in [Engine::Shuttle, Engine::Loom] {
@@ -110,38 +117,34 @@ fn a_sequentially_consistent_object_is_caught_in_both_thread_orders() {
     }
 }
 
-fn findings(entry: crate::Entry, engine: Engine) -> Vec<CheckResult> {
-    let mut options = Options::default();
-    (options.subjects, options.engines) = (vec![&*Box::leak(Box::new(entry))], vec![engine]);
+fn results(entry: Entry, engine: Engine) -> Vec<CheckResult> {
+    let entry: &'static Entry = Box::leak(Box::new(entry));
+    let options = Options { subjects: vec![entry], engines: vec![engine], ..Options::default() };
     let mut all = Vec::new();
-    Gate::plan(&options).run(&false.into(), |findings| all.extend(findings));
+    Gate::plan(&options).run(&AtomicBool::new(false), |results| all.extend(results));
     all
 }
 
 #[test]
 fn a_declared_path_that_is_never_taken_is_reported() {
-    let entry = crate::exhibits::lagging_register::definition().reaching(&[Reused]).container("");
-    assert_eq!(findings(entry, Engine::Shuttle).pop().unwrap().unreached, [path_of(Reused)]);
+    let entry = lagging_register::definition().reaching(&[Reused]).container("");
+    assert_eq!(results(entry, Engine::Shuttle).pop().unwrap().unreached, [path_of(Reused)]);
 }
 
 #[test]
 fn a_step_bound_that_is_too_low_fails_the_claim() {
-    let stack = Definition::new(
-        "",
-        linpoint_spec::Stack::new(),
-        crate::subjects::stack::open::<crate::Checked>,
-        None,
-    );
-    let observation = stack.wait_free(|_, _| 20).observe(Tier::Quick).unwrap();
-    assert_eq!((observation.observed, observation.bound), (Progress::WaitFree, Some(20)));
+    let entry = Definition::new("", stack::Model::new(), stack::open::<Checked>, None)
+        .wait_free(|_, _| 20)
+        .container("");
+    let observation = entry.observe(Tier::Quick).unwrap();
+    assert_eq!(observation.observed, Progress::WaitFree);
+    assert_eq!(observation.bound, Some(20));
     assert_eq!(observation.judged(Progress::WaitFree).verdict(), Verdict::Violated);
 }
 
 #[test]
 fn a_blocking_subject_fails_a_claim_to_be_lock_free() {
     let observation = find("two-lock-queue").unwrap().observe(Tier::Quick).unwrap();
-    assert_eq!(
-        [Progress::Blocking, Progress::LockFree].map(|claim| observation.judged(claim).verdict()),
-        [Verdict::Holds, Verdict::Violated]
-    );
+    assert_eq!(observation.judged(Progress::Blocking).verdict(), Verdict::Holds);
+    assert_eq!(observation.judged(Progress::LockFree).verdict(), Verdict::Violated);
 }

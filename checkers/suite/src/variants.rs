@@ -1,60 +1,47 @@
-//! The settings under which the gate runs a container.
+//! The settings that a container has in each of the planner's variants.
 
 use linpoint_containers::{Backoff, Settings};
-use linpoint_explore::sync::alloc::REUSE_ADDRESSES;
+use linpoint_explore::NamedSettings;
+use linpoint_explore::plan::Variant;
 
-/// The back-offs of [`Variant::Paced`].
-pub(crate) const BACKOFFS: &[Backoff] = Backoff::KINDS;
+type Variants = Vec<(Variant, NamedSettings)>;
 
-/// One choice of settings.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Variant {
-    /// The settings with which a container ships.
-    Default,
-    /// Every setting at its smallest, which forces the slow path.
-    Smallest,
-    /// The same, but only this thread is forced: the others announce after one failed attempt.
-    Slow(usize),
-    /// No thread is forced, and a freed address is used again at once.
-    Reuse,
-    /// No thread is forced, and each reclaims in quanta and backs off in this one of [`BACKOFFS`].
-    Paced(usize),
+/// The variants of every container whose settings change anything.
+pub(crate) fn with_settings() -> Variants {
+    let mut variants = vec![
+        (Variant::Smallest, Settings::smallest().to_named()),
+        (Variant::AddressesReused, one_attempt().to_named()),
+    ];
+    for &backoff in Backoff::KINDS {
+        variants.push((Variant::Paced(backoff.name()), paced(backoff)));
+    }
+    variants
 }
 
-impl Variant {
-    /// The words for it in the name of a scenario.
-    pub fn name(self) -> String {
-        match self {
-            Self::Default => "default".to_owned(),
-            Self::Smallest => "smallest".to_owned(),
-            Self::Slow(thread) => format!("thread {thread} slow"),
-            Self::Reuse => "addresses reused".to_owned(),
-            Self::Paced(kind) => format!("paced, {}", BACKOFFS[kind].name().replace('_', " ")),
-        }
-    }
+/// The variants of a container with a slow path that single threads can be forced onto.
+pub(crate) fn with_a_slow_path() -> Variants {
+    [0, 1].map(|thread| (Variant::SlowThread(thread), slow_thread(thread))).into()
+}
 
-    /// Its settings as named numbers, which saved files hold. The defaults need no names.
-    pub fn settings(self) -> linpoint_explore::Settings {
-        let mut settings = Settings::smallest();
-        match self {
-            Self::Default => return linpoint_explore::Settings::new(),
-            Self::Smallest => {}
-            Self::Slow(thread) => {
-                settings.retry_limit = 1;
-                settings.slow_thread = Some(thread);
-            }
-            Self::Reuse => settings.retry_limit = 1,
-            Self::Paced(kind) => {
-                settings.retry_limit = 2;
-                settings.reclaim_quantum = 1;
-                settings.backoff = BACKOFFS[kind];
-            }
-        }
-        let mut named = settings.to_named();
-        if self == Self::Reuse {
-            // This setting is the checked allocator's, and not the container's.
-            named.insert(REUSE_ADDRESSES.to_owned(), 1);
-        }
-        named
-    }
+/// This thread announces every operation, and the others after one failed attempt.
+pub(crate) fn slow_thread(thread: usize) -> NamedSettings {
+    let mut settings = one_attempt();
+    settings.slow_thread = Some(thread);
+    settings.to_named()
+}
+
+/// The smallest settings, except that the fast path is tried once.
+fn one_attempt() -> Settings {
+    let mut settings = Settings::smallest();
+    settings.retry_limit = 1;
+    settings
+}
+
+/// Each thread reclaims in quanta, and has a second attempt to back off before.
+fn paced(backoff: Backoff) -> NamedSettings {
+    let mut settings = Settings::smallest();
+    settings.retry_limit = 2;
+    settings.reclaim_quantum = 1;
+    settings.backoff = backoff;
+    settings.to_named()
 }

@@ -168,3 +168,35 @@ impl Allowance {
         effort
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn on_three_threads(family: Family) -> Demand {
+        Demand { family, threads: 3, is_long: false, has_helper: false, scenarios: 1_000 }
+    }
+
+    #[test]
+    fn a_strict_allowance_insists_on_one_preemption_where_another_samples() {
+        for strict in [false, true] {
+            let allowance = Allowance { strict, ..Allowance::quick(0) };
+            let wide = allowance.effort_for(on_three_threads(Family::Wide));
+            let added = allowance.effort_for(on_three_threads(Family::Added));
+            assert_eq!(wide.shuttle.least_bound, usize::from(strict));
+            assert_eq!(added.loom.least_bound, usize::from(strict));
+        }
+    }
+
+    #[test]
+    fn economy_shares_what_goes_beyond_the_least_bound_and_never_that() {
+        let alone = Allowance::quick(0);
+        let among_many = Allowance { economy: Some(Economy::QUICK), ..alone };
+        let pair = Demand { threads: 2, ..on_three_threads(Family::Pair) };
+        assert_eq!(alone.effort_for(pair), alone.effort);
+        let shared = among_many.effort_for(pair).shuttle;
+        assert_eq!(shared.unbounded, 120);
+        assert_eq!(shared.least_bound, alone.effort.shuttle.least_bound);
+        assert_eq!(shared.for_least_bound, alone.effort.shuttle.for_least_bound);
+    }
+}

@@ -77,7 +77,8 @@ impl<'a> Catalogue<'a> {
         let ways = self.ways_for_samples();
         let under_shuttle: Vec<_> =
             ways.iter().map(|&(variant, _)| (variant, Reach::ShuttleOnly)).collect();
-        if !self.profile.derives_scenarios {
+        // A subject that takes none of the calls of the pairs would get only empty samples.
+        if !self.profile.derives_scenarios || self.items.is_empty() {
             self.add(Family::Long, &self.profile.long_scenarios, &under_shuttle);
             return;
         }

@@ -15,8 +15,7 @@ use crate::trial::any_trial::AnyTrial;
 use crate::trial::effort::Effort;
 use crate::trial::erased::{AnyScenario, AnySubject, AnyWorkload};
 use crate::trial::error::Error;
-use crate::trial::outcome::Outcome;
-use crate::trial::progress::Observation;
+use crate::trial::progress::{Observation, Progress};
 use crate::trial::subject::{NamedSettings, OpOf, Subject};
 use crate::trial::typed::subject::TypedSubject;
 use crate::trial::workload::Workload;
@@ -91,10 +90,9 @@ impl Planner {
         Ok(Run::of(trial, Engine::Stress, effort))
     }
 
-    /// The verdict on the subject's claim of progress, or `None` if it makes none.
-    pub fn test_progress(&self, allowance: &Allowance) -> Result<Option<Outcome>, Error> {
-        let Some(claim) = self.profile.progress else { return Ok(None) };
-        Ok(Some(self.observe(allowance)?.judged(claim)))
+    /// The claim by which to judge what [`Planner::observe`] sees, if the subject makes one.
+    pub fn claimed_progress(&self) -> Option<Progress> {
+        self.profile.progress
     }
 
     /// Sets the adversaries on the subject, to see what progress it makes.
@@ -115,6 +113,9 @@ impl Planner {
             && let Some(bound) = self.step_bound(2, settings)
         {
             self.target(settings, allowance).resize(&mut observation, bound)?;
+        }
+        if observation.outcome.executions == 0 {
+            return Err(Error::NoCalls);
         }
         Ok(observation)
     }

@@ -35,7 +35,7 @@ impl Display for Variant {
             Self::Smallest => f.write_str("smallest"),
             Self::SlowThread(thread) => write!(f, "thread {thread} slow"),
             Self::AddressesReused => f.write_str("addresses reused"),
-            Self::Paced(name) => write!(f, "paced, {name}"),
+            Self::Paced(name) => write!(f, "paced, {}", name.replace('_', " ")),
         }
     }
 }

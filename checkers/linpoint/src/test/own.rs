@@ -11,8 +11,8 @@ use linpoint_spec::{Model, Part};
 /// results as `Debug` does, so only the test that saved one can read it again.
 #[derive(Clone)]
 pub struct Own<M: Model> {
-    pub(super) state: M,
-    pub(super) operations: Arc<[M::Op]>,
+    state: M,
+    operations: Arc<[M::Op]>,
 }
 
 impl<M: Model> PartialEq for Own<M> {
@@ -66,6 +66,11 @@ impl<M: Model> Workload for Own<M> {
 }
 
 impl<M: Model> Own<M> {
+    /// The model in its first state, with the operations that scenarios are to be made of.
+    pub fn new(model: M, operations: impl IntoIterator<Item = M::Op>) -> Self {
+        Self { state: model, operations: operations.into_iter().collect() }
+    }
+
     fn unknown(name: &str) -> DecodeError {
         DecodeError::UnknownOperation {
             model: Self::NAME,
@@ -116,10 +121,9 @@ impl<M: Model> Encoding for Own<M> {
     }
 
     fn decode(&self, call: &Call) -> Result<M::Op, DecodeError> {
-        self.operations
-            .iter()
-            .find(|op| Self::encode_op(op) == *call)
-            .cloned()
-            .ok_or_else(|| Self::unknown(&call.to_string()))
+        match self.operations.iter().find(|op| Self::encode_op(op) == *call) {
+            Some(op) => Ok(op.clone()),
+            None => Err(Self::unknown(&call.to_string())),
+        }
     }
 }

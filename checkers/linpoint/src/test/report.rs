@@ -11,7 +11,7 @@ use linpoint_report::{Style, Unfold, execution_text};
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Coverage {
-    /// The scenarios that shuttle searched. With none, the structure was a black box.
+    /// The scenarios that shuttle searched. A black box has none.
     pub searched: usize,
     /// Those of them that were exhausted, with no bound on preemptions.
     pub exhausted: usize,
@@ -23,26 +23,38 @@ pub struct Coverage {
 
 impl Coverage {
     pub(super) fn add(&mut self, engine: Engine, outcome: &Outcome) {
-        *if engine == Engine::Stress { &mut self.rounds } else { &mut self.executions } +=
-            outcome.executions;
-        self.searched += usize::from(engine == Engine::Shuttle);
-        self.exhausted += usize::from(engine == Engine::Shuttle && outcome.exhausted);
+        if engine == Engine::Stress {
+            self.rounds += outcome.executions;
+        } else {
+            self.executions += outcome.executions;
+        }
+        if engine == Engine::Shuttle {
+            self.searched += 1;
+            self.exhausted += usize::from(outcome.exhausted);
+        }
+    }
+
+    /// The adversaries run single executions, and search no scenario.
+    pub(super) fn add_adversaries(&mut self, outcome: &Outcome) {
+        self.executions += outcome.executions;
     }
 }
 
 impl Display for Coverage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { searched, exhausted, executions, rounds } = self;
-        match searched {
-            0 => write!(
+        let Self { searched, exhausted, executions, rounds } = *self;
+        if searched == 0 && executions == 0 {
+            return write!(
                 f,
-                "no violation in {rounds} rounds on real threads; as a black box, the structure could not be searched"
-            ),
-            _ => write!(
-                f,
-                "no violation in {executions} executions and {rounds} rounds on real threads; {exhausted} of {searched} scenarios exhausted"
-            ),
+                "no violation in {rounds} rounds on real threads; \
+                 as a black box, the structure could not be searched"
+            );
         }
+        write!(
+            f,
+            "no violation in {executions} executions and {rounds} rounds on real threads; \
+             {exhausted} of {searched} scenarios exhausted"
+        )
     }
 }
 
@@ -74,30 +86,28 @@ impl From<Error> for Problem {
 impl Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Violated { failure, saved } => {
-                writeln!(
-                    f,
-                    "violated under {}: {}\n",
-                    failure.replay.engine,
-                    Printable(&failure.fault.to_string())
-                )?;
-                writeln!(
-                    f,
-                    "{}",
-                    execution_text(&failure.trace, Unfold::Interrupted, &Style::of_stdout())
-                )?;
-                match saved {
-                    Ok(path) => write!(f, "To run it again, end the test with .replay({path:?})"),
-                    Err(error) => write!(
-                        f,
-                        "It could not be saved ({error}), so here is its history:\n{}",
-                        String::from_utf8_lossy(&failure.file)
-                    ),
-                }
-            }
+            Self::Violated { failure, saved } => write_violation(f, failure, saved),
             Self::Unknown(why) => write!(f, "there is no verdict: {why}"),
             Self::Unrunnable(error) => Display::fmt(error, f),
             Self::Unreadable(path, error) => write!(f, "cannot replay {}: {error}", path.display()),
+        }
+    }
+}
+
+fn write_violation(
+    f: &mut fmt::Formatter<'_>,
+    failure: &Failure,
+    saved: &std::io::Result<PathBuf>,
+) -> fmt::Result {
+    let fault = failure.fault.to_string();
+    writeln!(f, "violated under {}: {}\n", failure.replay.engine, Printable(&fault))?;
+    let steps = execution_text(&failure.trace, Unfold::Interrupted, &Style::of_stdout());
+    writeln!(f, "{steps}")?;
+    match saved {
+        Ok(path) => write!(f, "To run it again, end the test with .replay({path:?})"),
+        Err(error) => {
+            let history = String::from_utf8_lossy(&failure.file);
+            write!(f, "It could not be saved ({error}), so here is its history:\n{history}")
         }
     }
 }

@@ -7,6 +7,7 @@
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::SeqCst;
 
+use linpoint_containers::Event;
 use linpoint_explore::sync::Label;
 use linpoint_explore::sync::atomic::AtomicUsize;
 use linpoint_history::Engine;

@@ -6,7 +6,6 @@ use std::collections::BTreeMap;
 use std::time::Instant;
 
 use linpoint_explore::Outcome;
-use linpoint_explore::sync::Path;
 use linpoint_history::Engine;
 
 use super::result::CheckResult;
@@ -52,7 +51,7 @@ impl Coverage {
             engine: Engine::Shuttle,
             check: Check::Paths,
             pair: None,
-            unreached: unreached(entry, &total),
+            unreached: total.unreached(&entry.paths),
             outcome: Ok(total),
             must_be_caught: false,
             time: start.elapsed(),
@@ -63,14 +62,10 @@ impl Coverage {
     fn run_until_reached(&self, entry: &Entry, total: &mut Outcome) {
         let jobs = entry.jobs(Tier::Quick, self.seed);
         for job in jobs.iter().rev().filter(|job| job.engine == Engine::Shuttle) {
-            if unreached(entry, total).is_empty() {
+            if total.unreached(&entry.paths).is_empty() {
                 return;
             }
             total.absorb((job.run)().unwrap_or_default());
         }
     }
-}
-
-fn unreached(entry: &Entry, total: &Outcome) -> Vec<Path> {
-    entry.paths.iter().copied().filter(|path| !total.paths.contains_key(path)).collect()
 }

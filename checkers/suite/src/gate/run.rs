@@ -109,8 +109,7 @@ impl Shrinker {
         let Ok(outcome) = &mut result.outcome else { return };
         let Some(failure) = outcome.failure.take() else { return };
         let is_first = self.shrunk.insert((result.entry.name, result.engine));
-        let failure =
-            if is_first { result.entry.runner.shrink(failure, &self.effort) } else { failure };
+        let failure = if is_first { result.entry.shrink(failure, self.effort) } else { failure };
         outcome.failure = Some(failure);
     }
 }

@@ -6,7 +6,7 @@ use linpoint_history::Engine;
 
 use super::result::CheckResult;
 use crate::entry::Entry;
-use crate::plan::Job;
+use crate::job::Job;
 
 /// Work on one subject under one engine, which is reported in one piece.
 pub(super) enum Unit {

@@ -11,8 +11,9 @@ use stateright::{Checker, Expectation, Model};
 
 use super::protocol::{Explored, Protocol};
 use crate::check::Check;
-use crate::entry::{Entry, Kind, Runner};
-use crate::plan::Job;
+use crate::entry::{Entry, Kind};
+use crate::job::Job;
+use crate::runner::Runner;
 use crate::tier::Tier;
 
 /// The entry of a protocol that must hold.
@@ -27,6 +28,7 @@ pub(super) fn correct<P: Protocol>(name: &'static str, protocol: P, about: &'sta
         progress: P::PROGRESS,
         paths: Vec::new(),
         caught_by: None,
+        benchmark: None,
         runner: Arc::new(Explored { name, protocol }),
     }
 }

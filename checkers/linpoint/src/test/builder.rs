@@ -1,0 +1,291 @@
+//! How a user describes a test.
+
+use std::marker::PhantomData;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use linpoint_explore::plan::{Planner, Profile, Variant};
+use linpoint_explore::{NamedSettings, Progress, Scenario, Subject, Workload, sync};
+use linpoint_history::{Consistency, Encoding};
+use linpoint_spec::Model;
+
+use super::options::Options;
+use super::own::Own;
+use super::report::{Coverage, Problem};
+use super::runner::Runner;
+use super::structure::Structure;
+
+/// A structure of type `T`, to be checked against the model `M`.
+///
+/// It gets its scenarios from the planner that the gate uses: every pair of operations from three
+/// starts, those aimed at the model's hazards, one operation against two and against many, and
+/// seeded random ones on three threads. The first failure is shrunk and saved.
+///
+/// A structure that uses the types of [`sync`](crate::sync) runs under shuttle, loom and real
+/// threads. All of its shared state must then be in those types, and nothing that it does may
+/// depend on an address, a clock or a static. One that uses none of them gets only real threads.
+#[must_use = "a test does nothing until it is run"]
+pub struct Test<M: Model, T> {
+    structure: Structure<M>,
+    real_threads: RealThreads<M>,
+    profile: Profile<M::Op>,
+    options: Options,
+    structure_type: PhantomData<fn(T) -> T>,
+}
+
+/// What real threads run.
+enum RealThreads<M: Model> {
+    TheSame,
+    Another(Structure<M>),
+    Nothing,
+}
+
+impl<M: Model, T: Send + Sync + 'static> Test<Own<M>, T> {
+    /// Like [`Test::new`] for a [`Model`] of your own. Scenarios are made of `operations`.
+    pub fn with_model(
+        model: M,
+        operations: impl IntoIterator<Item = M::Op>,
+        new: impl Fn() -> T + Send + Sync + 'static,
+        call: impl Fn(&T, &M::Op) -> M::Ret + Send + Sync + 'static,
+    ) -> Self {
+        Self::new(Own::new(model, operations), new, call)
+    }
+}
+
+impl<M: Workload + Encoding, T: Send + Sync + 'static> Test<M, T> {
+    /// A test against a model of [`spec`](crate::spec). `new` makes an empty structure, and `call`
+    /// performs one of the model's operations on it.
+    pub fn new(
+        model: M,
+        new: impl Fn() -> T + Send + Sync + 'static,
+        call: impl Fn(&T, &M::Op) -> M::Ret + Send + Sync + 'static,
+    ) -> Self {
+        Self::with_settings(model, move |_| new(), call)
+    }
+
+    /// Like [`Test::new`] for a structure with settings. `new` is given those of each
+    /// [`variant`](Test::variant), and none for the default one.
+    pub fn with_settings(
+        model: M,
+        new: impl Fn(&NamedSettings) -> T + Send + Sync + 'static,
+        call: impl Fn(&T, &M::Op) -> M::Ret + Send + Sync + 'static,
+    ) -> Self {
+        Self::of(Structure::shared(model, new, call))
+    }
+
+    /// A test of a [`Subject`], which can give each thread a handle of its own, start a helper
+    /// thread, have other operations in the set-up, or a model that depends on the threads.
+    pub fn of_subject(subject: T) -> Self
+    where
+        T: Subject<Model = M>,
+    {
+        Self::of(Structure::of(subject))
+    }
+
+    fn of(structure: Structure<M>) -> Self {
+        Self {
+            structure,
+            real_threads: RealThreads::TheSame,
+            profile: Profile::default(),
+            options: Options::default(),
+            structure_type: PhantomData,
+        }
+    }
+
+    /// Leaves out the operations that the structure does not have.
+    pub fn only(mut self, accepts: impl Fn(&M::Op) -> bool + Send + Sync + 'static) -> Self {
+        self.structure.only = Some(Arc::new(accepts));
+        self
+    }
+
+    /// Checks another condition than linearizability.
+    pub fn consistency(mut self, consistency: Consistency) -> Self {
+        self.structure.consistency = consistency;
+        self
+    }
+
+    /// Also freezes and starves threads, to test this claim. A black box is then an error.
+    pub fn progress(mut self, claim: Progress) -> Self {
+        self.profile.progress = Some(claim);
+        self
+    }
+
+    /// Claims wait-freedom, with the most steps that one call may take. `bound` is given the number
+    /// of threads and the settings.
+    pub fn wait_free_within(
+        mut self,
+        bound: impl Fn(usize, &NamedSettings) -> usize + Send + Sync + 'static,
+    ) -> Self {
+        self.profile.step_bound = Some(Arc::new(bound));
+        self.progress(Progress::WaitFree)
+    }
+
+    /// Like [`Test::wait_free_within`], for a bound that holds however many elements there are.
+    /// Rivals then also fill and empty the structure during a call, under these settings.
+    pub fn wait_free_at_any_size<'a>(
+        mut self,
+        bound: impl Fn(usize, &NamedSettings) -> usize + Send + Sync + 'static,
+        settings: impl IntoIterator<Item = (&'a str, usize)>,
+    ) -> Self {
+        self.profile.bound_at_any_size = Some(named(settings));
+        self.wait_free_within(bound)
+    }
+
+    /// Also runs the structure with these settings, in the scenarios that the variant is for.
+    /// [`Variant::AddressesReused`] needs none, since it is the checked allocator that changes.
+    pub fn variant<'a>(
+        mut self,
+        variant: Variant,
+        settings: impl IntoIterator<Item = (&'a str, usize)>,
+    ) -> Self {
+        self.profile.variants.push((variant, named(settings)));
+        self
+    }
+
+    /// Gives no verdict unless each of these rare paths is marked in some execution, so that a
+    /// pass cannot come from never reaching the hard part. A black box is then an error.
+    pub fn reaching(mut self, paths: impl IntoIterator<Item = sync::Path>) -> Self {
+        self.options.paths.extend(paths);
+        self
+    }
+
+    /// Says that the subject starts a helper thread. That multiplies the schedules, so it gets
+    /// fewer long scenarios, and loom only samples them.
+    pub fn with_helper(mut self) -> Self {
+        self.profile.has_helper = true;
+        self
+    }
+
+    /// Has real threads run this subject in its place, such as the same code on `std`'s atomics.
+    pub fn on_real_threads(mut self, subject: impl Subject<Model = M>) -> Self {
+        self.real_threads = RealThreads::Another(Structure::of(subject));
+        self
+    }
+
+    /// Leaves out real threads, on which a memory fault would be undefined behaviour.
+    /// A black box is then an error.
+    pub fn without_real_threads(mut self) -> Self {
+        self.real_threads = RealThreads::Nothing;
+        self
+    }
+
+    /// Insists that every pair of operations, and every added scenario, is searched to the end
+    /// by shuttle, and to at least one preemption by loom.
+    /// A black box is then an error, and a scenario that is too large has no verdict.
+    pub fn exhaustive(mut self) -> Self {
+        self.options.exhaustive = true;
+        self
+    }
+
+    /// Insists, as the gate does, that shuttle covers one preemption even in the longest scenarios,
+    /// and loom in added ones of three threads. If the structure waits a lot, that may take long
+    /// or end with no verdict.
+    pub fn strict(mut self) -> Self {
+        self.options.strict = true;
+        self
+    }
+
+    /// Searches about a hundred times as far, and with stronger adversaries, as the gate's full
+    /// tier does.
+    pub fn thorough(mut self) -> Self {
+        self.options.thorough = true;
+        self
+    }
+
+    /// Adds a scenario, which runs before the derived ones.
+    pub fn scenario(mut self, scenario: Scenario<M::Op>) -> Self {
+        self.profile.scenarios.push(scenario);
+        self
+    }
+
+    /// Adds a scenario that is too long to be searched deeply. It gets one preemption under
+    /// shuttle, and many random schedules.
+    pub fn long_scenario(mut self, scenario: Scenario<M::Op>) -> Self {
+        self.profile.long_scenarios.push(scenario);
+        self
+    }
+
+    /// Runs only the scenarios that were added, and searches each as far as a thorough test would.
+    pub fn without_derived_scenarios(mut self) -> Self {
+        self.profile.derives_scenarios = false;
+        self
+    }
+
+    /// The seed of the random scenarios and schedules, in place of 0.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.options.seed = seed;
+        self
+    }
+
+    /// How long real threads work on a black box, in place of ten seconds.
+    /// Each scenario runs at least once.
+    pub fn stress_for(mut self, stress_time: Duration) -> Self {
+        self.options.stress_time = stress_time;
+        self
+    }
+
+    /// The folder for failures, in place of `linpoint-failures`.
+    pub fn save_in(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.options.folder = folder.into();
+        self
+    }
+
+    /// Runs the test, and panics with the report unless it passes.
+    #[track_caller]
+    pub fn run(self) {
+        conclude(self.try_run());
+    }
+
+    /// Runs the test.
+    pub fn try_run(self) -> Result<Coverage, Problem> {
+        self.runner().everything()
+    }
+
+    /// Runs only the execution in a file that this test saved, and panics with the report if it
+    /// still fails. If its schedule no longer fits the code, its scenario is searched again.
+    #[track_caller]
+    pub fn replay(self, file: impl AsRef<Path>) {
+        conclude(self.try_replay(file));
+    }
+
+    /// Like [`Test::replay`], without the panic.
+    pub fn try_replay(self, file: impl AsRef<Path>) -> Result<Coverage, Problem> {
+        self.runner().saved(file.as_ref())
+    }
+
+    fn runner(self) -> Runner {
+        runner(self.structure, self.real_threads, self.profile, self.options)
+    }
+}
+
+/// This stands apart from `Test`, so that it is not compiled again for each type of structure.
+fn runner<M: Workload + Encoding>(
+    structure: Structure<M>,
+    real_threads: RealThreads<M>,
+    profile: Profile<M::Op>,
+    options: Options,
+) -> Runner {
+    // `cargo test` names a thread after its test.
+    let name = std::thread::current().name().unwrap_or("test").to_owned();
+    let checked = Arc::new(structure);
+    let native = match real_threads {
+        RealThreads::TheSame => Some(Arc::clone(&checked)),
+        RealThreads::Another(other) => Some(Arc::new(checked.opened_as(&other))),
+        RealThreads::Nothing => None,
+    };
+    let planner = Planner::new(&name, checked, native, profile);
+    Runner::new(name, planner, options)
+}
+
+fn named<'a>(settings: impl IntoIterator<Item = (&'a str, usize)>) -> NamedSettings {
+    settings.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
+}
+
+#[track_caller]
+fn conclude(result: Result<Coverage, Problem>) {
+    match result {
+        Ok(coverage) => println!("linpoint: {coverage}"),
+        Err(problem) => panic!("linpoint: {problem}"),
+    }
+}

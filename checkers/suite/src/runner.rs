@@ -1,0 +1,54 @@
+//! What the gate and the commands ask of a subject, and how a structure answers.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+
+use linpoint_explore::plan::Planner;
+use linpoint_explore::{Effort, Error, Replayed};
+use linpoint_history::{Engine, Replay};
+
+use crate::check::Check;
+use crate::job::Job;
+use crate::tier::Tier;
+
+/// A structure, which the planner runs, or a protocol, which stateright does.
+pub(crate) trait Runner: Send + Sync {
+    fn jobs(self: Arc<Self>, tier: Tier, seed: u64) -> Vec<Job>;
+
+    fn replay(&self, replay: &Replay, effort: &Effort) -> Result<Replayed, Error>;
+
+    /// Only a structure has one.
+    fn planner(&self) -> Option<&Planner> {
+        None
+    }
+
+    /// Only a protocol can be served. It returns only if it cannot.
+    fn serve(&self, _address: SocketAddr) -> Error {
+        Error::WrongEngine(Engine::Stateright)
+    }
+}
+
+impl Runner for Planner {
+    fn jobs(self: Arc<Self>, tier: Tier, seed: u64) -> Vec<Job> {
+        let allowance = tier.allowance(seed);
+        let mut jobs: Vec<_> = self.runs(&allowance).into_iter().map(Job::from).collect();
+        if let Some(claim) = self.claimed_progress() {
+            jobs.push(Job {
+                scenario: "progress".to_owned(),
+                engine: Engine::Shuttle,
+                check: Check::Progress,
+                pair: None,
+                run: Box::new(move || Ok(self.observe(&allowance)?.judged(claim))),
+            });
+        }
+        jobs
+    }
+
+    fn replay(&self, replay: &Replay, effort: &Effort) -> Result<Replayed, Error> {
+        self.saved_run(replay, replay.engine, *effort)?.replay(replay)
+    }
+
+    fn planner(&self) -> Option<&Planner> {
+        Some(self)
+    }
+}
