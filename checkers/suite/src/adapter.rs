@@ -31,16 +31,12 @@ impl<M: Model> Opening<'_, M> {
         mut take_handle: impl FnMut() -> Result<H, ContainerError>,
         call: fn(&mut H, &M::Op) -> M::Ret,
     ) -> Opened<M> {
-        self.callers(&mut || {
+        let mut callers: Vec<Caller<M>> = Vec::new();
+        for _ in 0..self.threads {
             let mut handle = take_handle()?;
-            Ok(Box::new(move |op| call(&mut handle, op)))
-        })
-    }
-
-    /// The loop of `handles`. It stands apart so that it is not compiled again for each handle.
-    fn callers(&self, make: &mut dyn FnMut() -> Result<Caller<M>, ContainerError>) -> Opened<M> {
-        let callers: Result<_, ContainerError> = (0..self.threads).map(|_| make()).collect();
-        Ok(callers?)
+            callers.push(Box::new(move |op| call(&mut handle, op)));
+        }
+        Ok(callers.into_iter().collect())
     }
 }
 

@@ -104,15 +104,11 @@ impl Workers {
         take_handle: impl Fn() -> Result<H, Error>,
         act: impl Fn(&mut H, Action, usize) -> bool + Copy + Send + 'static,
     ) -> Result<Self, Error> {
-        Self::from_fn(threads, &|| {
+        let mut workers: Vec<Worker> = Vec::new();
+        for _ in 0..threads {
             let mut handle = take_handle()?;
-            Ok(Box::new(move |action, number| act(&mut handle, action, number)))
-        })
-    }
-
-    /// The loop of `new`. It stands apart so that it is not compiled again for each handle.
-    fn from_fn(threads: usize, make: &dyn Fn() -> Result<Worker, Error>) -> Result<Self, Error> {
-        let workers = (0..threads).map(|_| make()).collect::<Result<_, _>>()?;
+            workers.push(Box::new(move |action, number| act(&mut handle, action, number)));
+        }
         Ok(Self { workers, helper: None })
     }
 
