@@ -97,9 +97,9 @@ fn a_step_bound_is_tested() {
 fn a_bound_at_any_size_is_tested_on_a_large_structure() {
     let call = |stack: &Walking, op: &StackOp<u64>| stack.call(op);
     let test = || Test::new(Stack::new(), Walking::default, call).without_derived_scenarios();
-    let bound = |_, _: &_| 20;
+    let bound = |_, _: &_| 200;
     run(test().wait_free_within(bound)).unwrap();
-    assert_violated(run(test().wait_free_at_any_size(bound, [])), "after 20 steps");
+    assert_violated(run(test().wait_free_at_any_size(bound, [])), "after 200 steps");
 }
 
 /// A stack whose `peek` takes one more step for each push before it. Its values are unseen, and
