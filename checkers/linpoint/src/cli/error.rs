@@ -1,3 +1,5 @@
+//! What a command can refuse, and the words in which it does.
+
 use std::io;
 use std::path::PathBuf;
 
@@ -10,11 +12,21 @@ fn did_you_mean(suggestion: Option<&str>) -> String {
 /// Bad usage or input, which ends in exit status 2.
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Error {
-    #[error("there is no subject `{name}`{} (`linpoint list` shows them all)", did_you_mean(*suggestion))]
+    #[error(
+        "there is no subject `{name}`{} (`linpoint list` shows them all)",
+        did_you_mean(*suggestion)
+    )]
     UnknownSubject { name: String, suggestion: Option<&'static str> },
-    #[error("there is no model `{name}`{} (the models are {})", did_you_mean(*suggestion), known.join(", "))]
+    #[error(
+        "there is no model `{name}`{} (the models are {})",
+        did_you_mean(*suggestion),
+        known.join(", ")
+    )]
     UnknownModel { name: String, suggestion: Option<&'static str>, known: &'static [&'static str] },
-    #[error("there is no lesson `{name}`{} (`linpoint learn` lists them)", did_you_mean(*suggestion))]
+    #[error(
+        "there is no lesson `{name}`{} (`linpoint learn` lists them)",
+        did_you_mean(*suggestion)
+    )]
     UnknownLesson { name: String, suggestion: Option<&'static str> },
     #[error(transparent)]
     Measure(#[from] linpoint_measure::Error),
@@ -25,7 +37,8 @@ pub(super) enum Error {
     #[error(transparent)]
     Read(#[from] ReadError),
     #[error(
-        "the file has no `replay` in its header, so it has no execution to run; `linpoint check` decides it"
+        "the file has no `replay` in its header, so it has no execution to run; \
+         `linpoint check` decides it"
     )]
     NotReplayable,
     #[error("the `replay` in the header is damaged: {0}")]
@@ -47,7 +60,13 @@ impl Error {
         Self::InFile { path: path.into(), error: Box::new(self) }
     }
 
+    /// For `map_err`: the error of a failed write to `path`.
     pub fn writing(path: impl Into<PathBuf>) -> impl FnOnce(io::Error) -> Self {
         |error| Self::Write { path: path.into(), error }
+    }
+
+    /// For `map_err`: the error of an engine that could not run `subject`.
+    pub fn running(subject: &'static str) -> impl FnOnce(linpoint_explore::Error) -> Self {
+        move |error| Self::Run { subject, error }
     }
 }

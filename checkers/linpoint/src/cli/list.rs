@@ -1,32 +1,43 @@
+//! `linpoint list`: the subjects and their claims.
+
 use linpoint_report::plain_table;
 use linpoint_suite::{Entry, registry};
 use serde_json::json;
 
 use super::{Error, Output, Status};
 
+const HEADINGS: [&str; 6] = ["name", "kind", "model", "consistency", "progress", "about"];
+
 pub(super) fn run(output: &mut Output) -> Result<Status, Error> {
-    let mut table = vec![
-        ["name", "kind", "model", "consistency", "progress", "about"].map(str::to_owned).to_vec(),
-    ];
+    let mut table = vec![HEADINGS.map(str::to_owned).to_vec()];
     for entry in registry() {
-        let Entry { name, about, model, params, .. } = entry;
-        let (kind, consistency, progress) =
-            (entry.kind.to_string(), entry.consistency.name(), entry.progress.to_string());
         output.row(&json!({
-            "name": name, "kind": kind, "model": model, "params": params,
-            "consistency": consistency, "progress": progress, "about": about,
+            "name": entry.name,
+            "kind": entry.kind.to_string(),
+            "model": entry.model,
+            "params": entry.params,
+            "consistency": entry.consistency.name(),
+            "progress": entry.progress.to_string(),
+            "about": entry.about,
         }));
-        let model =
-            if params.is_empty() { (*model).to_owned() } else { format!("{model} ({params})") };
-        table.push(vec![
-            (*name).to_owned(),
-            kind,
-            model,
-            consistency.to_owned(),
-            progress,
-            (*about).to_owned(),
-        ]);
+        table.push(cells(entry));
     }
     output.text(plain_table(&table));
     Ok(Status::DONE)
+}
+
+fn cells(entry: &Entry) -> Vec<String> {
+    let model = if entry.params.is_empty() {
+        entry.model.to_owned()
+    } else {
+        format!("{} ({})", entry.model, entry.params)
+    };
+    vec![
+        entry.name.to_owned(),
+        entry.kind.to_string(),
+        model,
+        entry.consistency.name().to_owned(),
+        entry.progress.to_string(),
+        entry.about.to_owned(),
+    ]
 }

@@ -9,12 +9,17 @@ use linpoint_history::Printable;
 use linpoint_report::Style;
 use serde::Serialize;
 
-use super::{Error, Status};
+use super::error::Error;
+use super::status::Status;
+
+/// How often the progress bar is drawn again.
+const TICK: Duration = Duration::from_millis(200);
 
 pub(super) struct Output {
     pub json: bool,
     pub style: Style,
     bar: ProgressBar,
+    /// The first write to standard output that failed.
     failure: Option<io::Error>,
 }
 
@@ -31,10 +36,10 @@ impl Output {
             "{spinner} {elapsed} {wide_msg}"
         };
         self.bar.finish_and_clear();
-        self.bar = ProgressBar::new(steps as u64)
-            .with_style(ProgressStyle::with_template(template).expect("the template is valid"));
+        let style = ProgressStyle::with_template(template).expect("the template is valid");
+        self.bar = ProgressBar::new(steps as u64).with_style(style);
         if !self.bar.is_hidden() {
-            self.bar.enable_steady_tick(Duration::from_millis(200));
+            self.bar.enable_steady_tick(TICK);
         }
         self.bar.clone()
     }
@@ -53,47 +58,49 @@ impl Output {
         }
     }
 
-    fn print(&mut self, text: impl Display) {
-        let written = self
-            .bar
-            .suspend(|| writeln!(io::stdout(), "{}", text.to_string().trim_end_matches('\n')));
-        self.note(written);
-    }
-
     /// Writes a file's bytes to standard output, with or without `--json`.
     pub fn bytes(&mut self, bytes: &[u8]) {
         let written = self.bar.suspend(|| io::stdout().write_all(bytes));
-        self.note(written);
-    }
-
-    fn note(&mut self, written: io::Result<()>) {
-        // A reader that has seen enough, such as `head`, does not change the verdict.
-        self.failure = self
-            .failure
-            .take()
-            .or(written.err().filter(|error| error.kind() != ErrorKind::BrokenPipe));
-    }
-
-    fn complain(&self, kind: &str, message: &dyn Display) {
-        // There is nowhere left to report it if this fails.
-        let _ = self
-            .bar
-            .suspend(|| writeln!(io::stderr(), "{kind}: {}", Printable(&message.to_string())));
+        self.remember_failure(written);
     }
 
     pub fn warn(&self, message: impl Display) {
         self.complain("warning", &message);
     }
 
+    /// Prints an error, and gives the status that it leads to.
     pub fn error(&self, error: &Error) -> Status {
         self.complain("error", error);
         Status::BadInput
     }
 
+    /// Clears the progress bar, and reports it if standard output could not be written.
     pub fn finish(mut self) -> Status {
         self.bar.finish_and_clear();
-        self.failure
-            .take()
-            .map_or(Status::DONE, |error| self.error(&Error::writing("standard output")(error)))
+        match self.failure.take() {
+            Some(error) => self.error(&Error::Write { path: "standard output".into(), error }),
+            None => Status::DONE,
+        }
+    }
+
+    fn print(&mut self, text: impl Display) {
+        let text = text.to_string();
+        let text = text.trim_end_matches('\n');
+        let written = self.bar.suspend(|| writeln!(io::stdout(), "{text}"));
+        self.remember_failure(written);
+    }
+
+    fn remember_failure(&mut self, written: io::Result<()>) {
+        let Err(error) = written else { return };
+        // A reader that has seen enough, such as `head`, does not change the verdict.
+        if error.kind() != ErrorKind::BrokenPipe && self.failure.is_none() {
+            self.failure = Some(error);
+        }
+    }
+
+    fn complain(&self, kind: &str, message: &dyn Display) {
+        let message = message.to_string();
+        // If standard error cannot be written, there is nowhere left to say so.
+        let _ = self.bar.suspend(|| writeln!(io::stderr(), "{kind}: {}", Printable(&message)));
     }
 }

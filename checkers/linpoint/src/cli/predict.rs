@@ -1,12 +1,20 @@
+//! `linpoint predict`: the throughput of a retry loop, from its times.
+
 use std::time::Duration;
 
 use linpoint_measure::predict::{Estimate, Latencies, Peak, RetryLoop, measure_latencies};
 use linpoint_report::plain_table;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::{Error, Output, Status};
 
-const MOST_SIMULATED: usize = 256;
+const MOST_SIMULATED_THREADS: usize = 256;
+const MOST_SIMULATED_SUCCESSES: u64 = 50_000;
+/// The most work for one simulation, where a success costs the square of the threads.
+const SIMULATION_BUDGET: u64 = 200_000_000;
+const SIMULATION_SEED: u64 = 0;
+/// How long each point runs on real threads.
+const REAL_TIME: Duration = Duration::from_millis(300);
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -30,7 +38,8 @@ pub(super) struct Args {
     #[arg(long, value_name = "X")]
     sweep_to: Option<f64>,
     /// The number of points in the sweep
-    #[arg(long, value_name = "N", default_value_t = 12, requires = "sweep_to", value_parser = clap::value_parser!(u16).range(2..))]
+    #[arg(long, value_name = "N", default_value_t = 12, requires = "sweep_to")]
+    #[arg(value_parser = clap::value_parser!(u16).range(2..))]
     points: u16,
     /// Measure cc and rc on this machine. All times are then nanoseconds
     #[arg(long, conflicts_with_all = ["cc", "rc"])]
@@ -43,89 +52,156 @@ pub(super) struct Args {
     run: bool,
 }
 
+/// The times that depend on the machine.
+#[derive(Clone, Copy)]
+struct Machine {
+    cc: f64,
+    rc: f64,
+    /// The time of one pause instruction, which is known only if it was measured.
+    pause: Option<f64>,
+}
+
+impl Args {
+    fn retry_loop(&self, machine: Machine, pw: f64) -> Result<RetryLoop, Error> {
+        Ok(RetryLoop::new(self.threads, machine.cc, machine.rc, self.cw, pw)?)
+    }
+
+    /// Refuses bad arguments before any time is spent on measuring.
+    fn check(&self) -> Result<(), Error> {
+        let any_machine = Machine { cc: 1.0, rc: 1.0, pause: None };
+        self.retry_loop(any_machine, self.pw)?;
+        if let Some(last) = self.sweep_to {
+            self.retry_loop(any_machine, last)?;
+        }
+        if self.simulate && self.threads > MOST_SIMULATED_THREADS {
+            let message = format!("--simulate takes at most {MOST_SIMULATED_THREADS} threads");
+            return Err(Error::Usage(message));
+        }
+        Ok(())
+    }
+
+    /// The values of pw to predict for.
+    fn sweep(&self) -> Vec<f64> {
+        let Some(last) = self.sweep_to else { return vec![self.pw] };
+        let fraction = |point| f64::from(point) / f64::from(self.points - 1);
+        (0..self.points).map(|point| self.pw * (last / self.pw).powf(fraction(point))).collect()
+    }
+}
+
 pub(super) fn run(args: &Args, output: &mut Output) -> Result<Status, Error> {
-    let with = |(cc, rc), pw| RetryLoop::new(args.threads, cc, rc, args.cw, pw);
-    for pw in [args.pw].into_iter().chain(args.sweep_to) {
-        with((1.0, 1.0), pw)?;
-    }
-    if args.simulate && args.threads > MOST_SIMULATED {
-        return Err(Error::Usage(format!("--simulate takes at most {MOST_SIMULATED} threads")));
-    }
-    let (cc, rc, pause) = match args.cc.zip(args.rc) {
-        Some((cc, rc)) => (cc, rc, None),
-        None => {
-            let Latencies { cc, rc, pause, .. } = measure_latencies()?;
-            output.text(format_args!(
-                "Measured: cc = {cc:.1} ns, rc = {rc:.1} ns, a pause = {pause:.1} ns."
-            ));
-            (cc, rc, Some(pause))
-        }
+    args.check()?;
+    let machine = match (args.cc, args.rc) {
+        (Some(cc), Some(rc)) => Machine { cc, rc, pause: None },
+        _ => measure_machine(output)?,
     };
-    let peak = with((cc, rc), args.pw)?.peak();
-    // The simulation's cost for each success grows with the square of the threads.
-    let successes = (200_000_000 / (args.threads as u64).pow(2)).min(50_000);
-    let points = if args.sweep_to.is_some() { args.points } else { 1 };
-    let (bar, mut table) = (output.start(points.into()), Vec::new());
-    for point in 0..points {
-        let pw = args.sweep_to.map_or(args.pw, |last| {
-            args.pw * (last / args.pw).powf(f64::from(point) / f64::from(points - 1))
-        });
-        let retry_loop = with((cc, rc), pw)?;
-        let mut estimates: Vec<(&str, Estimate)> =
-            vec![("average", retry_loop.average()), ("markov", retry_loop.markov())];
-        estimates.extend(args.simulate.then(|| ("simulated", retry_loop.simulate(successes, 0))));
-        estimates.extend(
-            args.run
-                .then(|| retry_loop.run(Duration::from_millis(300)))
-                .transpose()?
-                .map(|real| ("real", real)),
-        );
-        let mut row = json!({ "threads": args.threads, "cc": cc, "rc": rc, "cw": args.cw, "pw": pw, "upper_bound": retry_loop.upper_bound() });
-        (row["peak_pw"], row["peak_failures"]) = (peak.pw.into(), peak.estimate.failures.into());
-        row["backoff"] = (peak.pw - pw).max(0.0).into();
-        let (mut headings, mut cells) = (
-            vec!["pw".to_owned(), "upper bound".to_owned()],
-            vec![figure(pw), figure(retry_loop.upper_bound())],
-        );
-        for (name, estimate) in estimates {
-            (row[name], row[format!("{name}_failures")]) =
-                (estimate.throughput.into(), estimate.failures.into());
-            headings.push(name.to_owned());
-            cells.push(format!("{} ({:.2})", figure(estimate.throughput), estimate.failures));
+    let peak = args.retry_loop(machine, args.pw)?.peak();
+    let sweep = args.sweep();
+    let bar = output.start(sweep.len());
+    let mut table = Vec::new();
+    for pw in sweep {
+        let point = Point::estimate(args, machine, pw)?;
+        output.row(&point.json(args, machine, &peak));
+        if table.is_empty() {
+            table.push(point.headings());
         }
-        output.row(&row);
-        table.extend(table.is_empty().then_some(headings).into_iter().chain([cells]));
+        table.push(point.cells());
         bar.inc(1);
     }
     output.text(plain_table(&table));
     output.text(
         "\nOperations in one unit of time, and in brackets the failed retries for each success.",
     );
-    output.text(output.style.paragraph(&advice(&peak, pause)));
+    output.text(output.style.paragraph(&advice(&peak, machine)));
     Ok(Status::DONE)
 }
 
-fn advice(peak: &Peak, pause: Option<f64>) -> String {
-    let Estimate { throughput, failures, .. } = peak.estimate;
-    let (pw, throughput) = (figure(peak.pw), figure(throughput));
+fn measure_machine(output: &mut Output) -> Result<Machine, Error> {
+    let Latencies { cc, rc, pause, .. } = measure_latencies()?;
+    output
+        .text(format_args!("Measured: cc = {cc:.1} ns, rc = {rc:.1} ns, a pause = {pause:.1} ns."));
+    Ok(Machine { cc, rc, pause: Some(pause) })
+}
+
+/// The predictions for one value of pw.
+struct Point {
+    pw: f64,
+    upper_bound: f64,
+    /// Each estimate, with the name of the method that made it.
+    estimates: Vec<(&'static str, Estimate)>,
+}
+
+impl Point {
+    fn estimate(args: &Args, machine: Machine, pw: f64) -> Result<Self, Error> {
+        let retry_loop = args.retry_loop(machine, pw)?;
+        let mut estimates =
+            vec![("average", retry_loop.average()), ("markov", retry_loop.markov())];
+        if args.simulate {
+            let affordable = SIMULATION_BUDGET / (args.threads as u64).pow(2);
+            let successes = affordable.min(MOST_SIMULATED_SUCCESSES);
+            estimates.push(("simulated", retry_loop.simulate(successes, SIMULATION_SEED)));
+        }
+        if args.run {
+            estimates.push(("real", retry_loop.run(REAL_TIME)?));
+        }
+        Ok(Self { pw, upper_bound: retry_loop.upper_bound(), estimates })
+    }
+
+    fn json(&self, args: &Args, machine: Machine, peak: &Peak) -> Value {
+        let mut row = json!({
+            "threads": args.threads,
+            "cc": machine.cc,
+            "rc": machine.rc,
+            "cw": args.cw,
+            "pw": self.pw,
+            "upper_bound": self.upper_bound,
+            "peak_pw": peak.pw,
+            "peak_failures": peak.estimate.failures,
+            "backoff": (peak.pw - self.pw).max(0.0),
+        });
+        for (method, estimate) in &self.estimates {
+            row[*method] = estimate.throughput.into();
+            row[format!("{method}_failures")] = estimate.failures.into();
+        }
+        row
+    }
+
+    fn headings(&self) -> Vec<String> {
+        let methods = self.estimates.iter().map(|&(method, _)| method);
+        ["pw", "upper bound"].into_iter().chain(methods).map(str::to_owned).collect()
+    }
+
+    fn cells(&self) -> Vec<String> {
+        let mut cells = vec![figure(self.pw), figure(self.upper_bound)];
+        for (_, estimate) in &self.estimates {
+            cells.push(format!("{} ({:.2})", figure(estimate.throughput), estimate.failures));
+        }
+        cells
+    }
+}
+
+fn advice(peak: &Peak, machine: Machine) -> String {
+    let pw = figure(peak.pw);
+    let throughput = figure(peak.estimate.throughput);
+    let failures = peak.estimate.failures;
     let top = format!("The Markov model peaks at pw = {pw}, with {throughput} ({failures:.2}).");
     if peak.backoff == 0.0 {
         return format!("{top} The loop is beyond that, so no back-off helps.");
     }
-    let spaced = pause.map(|pause| format!("spaced:{:.0} or ", peak.backoff / pause));
-    format!(
-        "{top} To get there, wait {} after each operation: --backoff {}steered:{:.0} in `bench`.",
-        figure(peak.backoff),
-        spaced.unwrap_or_default(),
-        100.0 * failures
-    )
+    let steered = format!("steered:{:.0}", 100.0 * failures);
+    let kinds = match machine.pause {
+        Some(pause) => format!("spaced:{:.0} or {steered}", peak.backoff / pause),
+        None => steered,
+    };
+    let wait = figure(peak.backoff);
+    format!("{top} To get there, wait {wait} after each operation: --backoff {kinds} in `bench`.")
 }
 
-/// Four significant digits.
+/// The number to four significant digits, with an exponent if it is very small or very large.
 fn figure(number: f64) -> String {
-    if (1e-5..1e7).contains(&number) {
-        format!("{number:.*}", (3.0 - number.log10().floor()).max(0.0) as usize)
-    } else {
-        format!("{number:.3e}")
+    if !(1e-5..1e7).contains(&number) {
+        return format!("{number:.3e}");
     }
+    let exponent = number.log10().floor();
+    let decimals = (3.0 - exponent).max(0.0) as usize;
+    format!("{number:.decimals$}")
 }

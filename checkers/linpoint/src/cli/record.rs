@@ -1,3 +1,5 @@
+//! `linpoint record`: a history from real threads.
+
 use std::path::PathBuf;
 
 use linpoint_history::save_as;
@@ -27,22 +29,29 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, output: &mut Output) -> Result<Status, Error> {
-    let (entry, threads) = (subject(&args.subject)?, usize::from(args.threads));
+    let entry = subject(&args.subject)?;
+    let threads = usize::from(args.threads);
     if args.ops.saturating_mul(threads) > MOST_CALLS {
         return Err(Error::Usage(format!("--threads times --ops may be at most {MOST_CALLS}")));
     }
     output.start(1).set_message(format!("recording {}", entry.name));
-    let file = entry
-        .record(threads, args.ops, args.seed)
-        .map_err(|error| Error::Run { subject: entry.name, error })?;
-    // One a line, after the header. A structure that the threads can only empty was filled first.
-    let operations = file.iter().filter(|&&byte| byte == b'\n').count() - 1;
+    let file = entry.record(threads, args.ops, args.seed).map_err(Error::running(entry.name))?;
     save_as(&args.out, &file).map_err(Error::writing(&args.out))?;
-    output.row(&json!({ "subject": entry.name, "operations": operations, "saved": args.out.to_string_lossy() }));
-    output.text(format_args!(
-        "Recorded {operations} operations of {} in {}",
-        entry.name,
-        args.out.display()
-    ));
+
+    let operations = count_operations(&file);
+    output.row(&json!({
+        "subject": entry.name,
+        "operations": operations,
+        "saved": args.out.to_string_lossy(),
+    }));
+    let path = args.out.display();
+    output.text(format_args!("Recorded {operations} operations of {} in {path}", entry.name));
     Ok(Status::DONE)
+}
+
+/// Counts the lines after the header. There can be more than were asked for, because a structure
+/// that the threads can only empty is filled first.
+fn count_operations(file: &[u8]) -> usize {
+    let lines = file.iter().filter(|&&byte| byte == b'\n').count();
+    lines - 1
 }

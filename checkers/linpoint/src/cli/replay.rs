@@ -1,10 +1,13 @@
+//! `linpoint replay`: a saved execution, run again on today's code.
+
 use std::path::{Path, PathBuf};
 
-use linpoint_explore::{Failure, Replayed};
-use linpoint_history::{Header, Printable, Replay, save_in};
+use linpoint_explore::{Outcome, Replayed};
+use linpoint_history::{Header, Printable, Replay, Trace};
 use linpoint_report::{Unfold, execution_text};
 use serde_json::json;
 
+use super::violation::{save, title};
 use super::{Error, Output, Status, history_file, subject};
 
 #[derive(clap::Args)]
@@ -20,8 +23,7 @@ pub(super) struct Args {
 pub(super) fn run_saved(header: &Header) -> Result<(Replay, Replayed), Error> {
     let replay = header.replay().ok_or(Error::NotReplayable)?.map_err(Error::DamagedReplay)?;
     let entry = subject(&replay.subject)?;
-    let replayed =
-        entry.replay(&replay).map_err(|error| Error::Run { subject: entry.name, error })?;
+    let replayed = entry.replay(&replay).map_err(Error::running(entry.name))?;
     Ok((replay, replayed))
 }
 
@@ -31,44 +33,72 @@ fn run_file(path: &Path) -> Result<(Replay, Replayed), Error> {
 
 pub(super) fn run(args: &Args, output: &mut Output) -> Result<Status, Error> {
     output.start(1).set_message("replaying");
-    let (replay, Replayed { diverged, trace, outcome, .. }) =
-        run_file(&args.file).map_err(|error| error.in_file(&args.file))?;
-    let reason = outcome.reason();
-    let save = |(folder, failure): (&PathBuf, &Failure)| {
-        let title = format!("{} {} {}", replay.subject, replay.engine, replay.scenario.name);
-        save_in(folder, &title, "jsonl", &failure.file).map_err(Error::writing(folder))
+    let (replay, replayed) = run_file(&args.file).map_err(|error| error.in_file(&args.file))?;
+    let saved = match &args.out {
+        Some(folder) => save_new_failure(folder, &replay, &replayed)?,
+        None => None,
     };
-    let new_failure = outcome.failure.as_ref().filter(|_| diverged);
-    let saved = args.out.as_ref().zip(new_failure).map(save).transpose()?;
-    let trace = trace.or(outcome.failure.as_ref().map(|failure| failure.trace.clone()));
+
+    let outcome = &replayed.outcome;
+    let trace = trace_to_show(&replayed);
     output.row(&json!({
-        "file": args.file.to_string_lossy(), "subject": replay.subject, "engine": replay.engine,
-        "verdict": outcome.verdict().to_string(), "diverged": diverged, "executions": outcome.executions,
-        "exhausted": outcome.exhausted, "preemption_bound": outcome.preemption_bound, "reason": reason, "trace": trace,
+        "file": args.file.to_string_lossy(),
+        "subject": replay.subject,
+        "engine": replay.engine,
+        "verdict": outcome.verdict().to_string(),
+        "diverged": replayed.diverged,
+        "executions": outcome.executions,
+        "exhausted": outcome.exhausted,
+        "preemption_bound": outcome.preemption_bound,
+        "reason": outcome.reason(),
+        "trace": trace,
         "saved": saved.as_ref().map(|path| path.to_string_lossy()),
     }));
+
     let style = output.style;
-    if diverged {
-        let why = if replay.schedule.is_some() {
-            "The saved schedule no longer fits the code"
-        } else {
-            "The file has no schedule"
-        };
-        output.text(style.paragraph(&format!(
-            "{why}, so the scenario was explored again: {}.",
-            outcome.coverage()
-        )));
+    if replayed.diverged {
+        output.text(style.paragraph(&explain_divergence(&replay, outcome)));
     }
-    let reason = reason.map(|reason| format!(": {}", Printable(&reason))).unwrap_or_default();
-    output.text(style.paragraph(&format!(
-        "{} under {}: {}{reason}",
-        replay.subject,
-        replay.engine,
-        style.verdict(outcome.verdict())
-    )));
+    let verdict = style.verdict(outcome.verdict());
+    let mut headline = format!("{} under {}: {verdict}", replay.subject, replay.engine);
+    if let Some(reason) = outcome.reason() {
+        headline += &format!(": {}", Printable(&reason));
+    }
+    output.text(style.paragraph(&headline));
     if let Some(trace) = trace {
-        output.text(format_args!("\n{}", execution_text(&trace, Unfold::All, &style)));
+        output.text(format_args!("\n{}", execution_text(trace, Unfold::All, &style)));
     }
-    saved.inspect(|path| output.text(format_args!("Saved {}", path.display())));
+    if let Some(path) = saved {
+        output.text(format_args!("Saved {}", path.display()));
+    }
     Ok(Status::Verdict(outcome.verdict()))
+}
+
+/// Saves the failure that a new search found. One that followed the schedule is saved already.
+fn save_new_failure(
+    folder: &Path,
+    replay: &Replay,
+    replayed: &Replayed,
+) -> Result<Option<PathBuf>, Error> {
+    match &replayed.outcome.failure {
+        Some(failure) if replayed.diverged => {
+            let title = title(&replay.subject, replay.engine, &replay.scenario.name);
+            Ok(Some(save(folder, &title, failure)?))
+        }
+        _ => Ok(None),
+    }
+}
+
+/// The saved execution if it still fits, and otherwise the failure of the new search.
+fn trace_to_show(replayed: &Replayed) -> Option<&Trace> {
+    let of_failure = replayed.outcome.failure.as_ref().map(|failure| &failure.trace);
+    replayed.trace.as_ref().or(of_failure)
+}
+
+fn explain_divergence(replay: &Replay, outcome: &Outcome) -> String {
+    let why = match replay.schedule {
+        Some(_) => "The saved schedule no longer fits the code",
+        None => "The file has no schedule",
+    };
+    format!("{why}, so the scenario was explored again: {}.", outcome.coverage())
 }

@@ -1,0 +1,9 @@
+//! `linpoint verify`: the gate.
+
+mod args;
+mod collector;
+mod run;
+mod summary;
+
+pub(super) use args::Args;
+pub(super) use run::run;
