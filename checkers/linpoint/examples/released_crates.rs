@@ -22,7 +22,10 @@ fn puts_and_gets(op: &MapOp<u64, u64>) -> bool {
 /// In 0.1.3, `get` misses a key whose value `insert` is replacing.
 fn skip_map() -> Found {
     Test::new(Map::new(), SkipMap::<u64, u64>::new, |map, op| match *op {
-        MapOp::Put(key, value) => (map.insert(key, value), Reply::Done).1,
+        MapOp::Put(key, value) => {
+            map.insert(key, value);
+            Reply::Done
+        }
         _ => Reply::Item(map.get(op.key()).map(|entry| *entry.value())),
     })
     .only(puts_and_gets)
@@ -41,7 +44,10 @@ fn heapless_queue() -> Found {
 
 fn dash_map() -> Found {
     Test::new(Map::new(), DashMap::<u64, u64>::new, |map, op| match *op {
-        MapOp::Put(key, value) => (map.insert(key, value), Reply::Done).1,
+        MapOp::Put(key, value) => {
+            map.insert(key, value);
+            Reply::Done
+        }
         _ => Reply::Item(map.get(op.key()).map(|entry| *entry)),
     })
     .only(puts_and_gets)
@@ -50,26 +56,38 @@ fn dash_map() -> Found {
 
 fn locked_queue() -> Found {
     Test::new(Queue::new(), Mutex::<VecDeque<u64>>::default, |queue, op| match *op {
-        QueueOp::Enqueue(value) => (queue.lock().unwrap().push_back(value), Reply::Flag(true)).1,
+        QueueOp::Enqueue(value) => Reply::success_after(|| queue.lock().unwrap().push_back(value)),
         QueueOp::Dequeue => Reply::Item(queue.lock().unwrap().pop_front()),
         QueueOp::Peek => Reply::Item(queue.lock().unwrap().front().copied()),
     })
     .try_run()
 }
 
-fn goes_as_expected(name: &str, test: fn() -> Found, has_bug: bool) -> bool {
-    let (start, found) = (Instant::now(), test());
-    let text = found.as_ref().map_or_else(Problem::to_string, Coverage::to_string);
+enum Expected {
+    Violation,
+    Pass,
+}
+
+fn goes_as_expected(name: &str, test: fn() -> Found, expected: Expected) -> bool {
+    let start = Instant::now();
+    let found = test();
+    let text = match &found {
+        Ok(coverage) => coverage.to_string(),
+        Err(problem) => problem.to_string(),
+    };
     println!("{name}, after {:.1?}: {text}\n", start.elapsed());
-    if has_bug { matches!(found, Err(Problem::Violated { .. })) } else { found.is_ok() }
+    match expected {
+        Expected::Violation => matches!(found, Err(Problem::Violated { .. })),
+        Expected::Pass => found.is_ok(),
+    }
 }
 
 fn main() -> ExitCode {
     let results = [
-        goes_as_expected("crossbeam-skiplist 0.1.3", skip_map, true),
-        goes_as_expected("heapless 0.8.0", heapless_queue, true),
-        goes_as_expected("dashmap", dash_map, false),
-        goes_as_expected("a mutex around a VecDeque", locked_queue, false),
+        goes_as_expected("crossbeam-skiplist 0.1.3", skip_map, Expected::Violation),
+        goes_as_expected("heapless 0.8.0", heapless_queue, Expected::Violation),
+        goes_as_expected("dashmap", dash_map, Expected::Pass),
+        goes_as_expected("a mutex around a VecDeque", locked_queue, Expected::Pass),
     ];
-    ExitCode::from(u8::from(results.contains(&false)))
+    if results.contains(&false) { ExitCode::FAILURE } else { ExitCode::SUCCESS }
 }

@@ -3,11 +3,13 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
+use linpoint::decide::{Decider, Verdict};
 use linpoint::explore::Error;
 use linpoint::history::Engine;
-use linpoint::spec::{Counter, CounterOp, Queue, QueueOp, Reply};
+use linpoint::spec::{Counter, CounterOp, Queue, QueueOp, Register, RegisterOp, Reply};
 use linpoint::sync::Mutex;
-use linpoint::sync::atomic::{AtomicBool, AtomicI64, Ordering::*};
+use linpoint::sync::atomic::Ordering::{self, Acquire, Relaxed, Release, SeqCst};
+use linpoint::sync::atomic::{AtomicBool, AtomicI64};
 use linpoint::{Model, Problem, Progress, Recorder, Scenario, Test};
 
 fn counter(add: fn(&AtomicI64, i64) -> i64) -> Test<Counter, AtomicI64> {
@@ -27,19 +29,14 @@ fn looping_add(total: &AtomicI64, amount: i64) -> i64 {
     total.fetch_update(SeqCst, SeqCst, |old| Some(old + amount)).unwrap()
 }
 
-fn black_box(
-    dequeue: fn(&mut VecDeque<u64>) -> Option<u64>,
-) -> Test<Queue<u64>, std::sync::Mutex<VecDeque<u64>>> {
-    Test::new(
-        Queue::new(),
-        std::sync::Mutex::<VecDeque<u64>>::default,
-        move |queue, op| match *op {
-            QueueOp::Enqueue(value) => {
-                (queue.lock().unwrap().push_back(value), Reply::Flag(true)).1
-            }
-            _ => Reply::Item(dequeue(&mut queue.lock().unwrap())),
-        },
-    )
+/// A queue under the lock of `std`, whose steps no engine can see.
+type BlackBox = std::sync::Mutex<VecDeque<u64>>;
+
+fn black_box(dequeue: fn(&mut VecDeque<u64>) -> Option<u64>) -> Test<Queue<u64>, BlackBox> {
+    Test::new(Queue::new(), BlackBox::default, move |queue, op| match *op {
+        QueueOp::Enqueue(value) => Reply::success_after(|| queue.lock().unwrap().push_back(value)),
+        _ => Reply::Item(dequeue(&mut queue.lock().unwrap())),
+    })
     .only(|op| *op != QueueOp::Peek)
     .stress_for(Duration::ZERO)
 }
@@ -70,10 +67,9 @@ fn a_mutex_shows_as_locking_and_unlocking() {
         old
     });
     let text = test.save_in(folder.path()).try_run().unwrap_err().to_string();
-    assert!(
-        text.contains(" lock ") && text.contains(" unlock ") && !text.contains(" cas "),
-        "{text}"
-    );
+    assert!(text.contains(" lock "), "{text}");
+    assert!(text.contains(" unlock "), "{text}");
+    assert!(!text.contains(" cas "), "{text}");
 }
 
 #[test]
@@ -81,7 +77,8 @@ fn a_claim_of_progress_is_tested() {
     let folder = tempfile::tempdir().unwrap();
     let coverage =
         counter(looping_add).progress(Progress::LockFree).exhaustive().try_run().unwrap();
-    assert!(coverage.exhausted >= 9 && coverage.rounds > 0);
+    assert!(coverage.exhausted >= 9);
+    assert!(coverage.rounds > 0);
     let starving =
         counter(looping_add).progress(Progress::WaitFree).save_in(folder.path()).try_run();
     assert!(starving.unwrap_err().to_string().contains("starvation"));
@@ -90,7 +87,8 @@ fn a_claim_of_progress_is_tested() {
 #[test]
 fn a_black_box_gets_real_threads_and_no_vacuous_search() {
     let coverage = black_box(VecDeque::pop_front).try_run().unwrap();
-    assert!(coverage.searched == 0 && coverage.rounds > 0);
+    assert_eq!(coverage.searched, 0);
+    assert!(coverage.rounds > 0);
     for test in [
         black_box(VecDeque::pop_front).exhaustive(),
         black_box(VecDeque::pop_front).progress(Progress::LockFree),
@@ -108,30 +106,43 @@ fn a_black_box_gets_real_threads_and_no_vacuous_search() {
     ));
 }
 
+/// A register that is written once: a value, and a flag that publishes it.
+#[derive(Default)]
+struct Mailbox {
+    value: AtomicI64,
+    ready: AtomicBool,
+}
+
+impl Mailbox {
+    const MESSAGE: i64 = 7;
+
+    fn write(&self, publish: Ordering) {
+        self.value.store(Self::MESSAGE, Relaxed);
+        self.ready.store(true, publish);
+    }
+
+    fn read(&self) -> Option<i64> {
+        if self.ready.load(Acquire) { Some(self.value.load(Relaxed)) } else { None }
+    }
+}
+
 #[test]
 fn a_weak_ordering_is_caught_by_loom() {
-    use linpoint::spec::{Register, RegisterOp};
+    const WRITE: RegisterOp<i64> = RegisterOp::Write(Some(Mailbox::MESSAGE));
     let folder = tempfile::tempdir().unwrap();
-    let test = |order| {
-        let new = || (AtomicI64::new(0), AtomicBool::new(false));
-        Test::new(Register::new(None), new, move |(value, ready): &(AtomicI64, AtomicBool), op| {
-            match *op {
-                RegisterOp::Write(_) => {
-                    (value.store(7, Relaxed), ready.store(true, order), Reply::Done).2
-                }
-                _ => Reply::Item(ready.load(Acquire).then(|| value.load(Relaxed))),
-            }
+    let test = |publish| {
+        Test::new(Register::new(None), Mailbox::default, move |mailbox, op| match *op {
+            RegisterOp::Write(_) => Reply::done_after(|| mailbox.write(publish)),
+            _ => Reply::Item(mailbox.read()),
         })
-        .only(|op| matches!(op, RegisterOp::Read | RegisterOp::Write(Some(7))))
-        .scenario(Scenario::new(
-            "publish",
-            vec![vec![RegisterOp::Write(Some(7))], vec![RegisterOp::Read]],
-        ))
+        .only(|op| [RegisterOp::Read, WRITE].contains(op))
+        .scenario(Scenario::new("publish", vec![vec![WRITE], vec![RegisterOp::Read]]))
         .save_in(folder.path())
     };
-    assert!(
-        matches!(test(Relaxed).try_run(), Err(Problem::Violated { failure, .. }) if failure.replay.engine == Engine::Loom)
-    );
+    let Err(Problem::Violated { failure, .. }) = test(Relaxed).try_run() else {
+        panic!("the weak ordering is missed")
+    };
+    assert_eq!(failure.replay.engine, Engine::Loom);
     test(Release).run();
 }
 
@@ -146,49 +157,49 @@ impl Model for Seats {
     type Ret = bool;
 
     fn apply(&mut self, &Book(seats): &Book) -> bool {
-        self.0.checked_sub(seats).map(|left| self.0 = left).is_some()
+        if seats > self.0 {
+            return false;
+        }
+        self.0 -= seats;
+        true
     }
+}
+
+fn book_under_the_lock(seats: &Mutex<Seats>, op: &Book) -> bool {
+    seats.lock().unwrap().apply(op)
+}
+
+fn book_on_a_copy(seats: &Mutex<Seats>, op: &Book) -> bool {
+    let mut copy = seats.lock().unwrap().clone();
+    let booked = copy.apply(op);
+    *seats.lock().unwrap() = copy;
+    booked
 }
 
 #[test]
 fn an_own_model_is_checked_and_replayed() {
     let folder = tempfile::tempdir().unwrap();
-    let test = |keeps_lock: bool| {
-        Test::with_model(
-            Seats(3),
-            [Book(1), Book(2)],
-            || Mutex::new(Seats(3)),
-            move |seats, op| {
-                if keeps_lock {
-                    return seats.lock().unwrap().apply(op);
-                }
-                let mut copy = seats.lock().unwrap().clone();
-                (copy.apply(op), *seats.lock().unwrap() = copy).0
-            },
-        )
-        .save_in(folder.path())
+    let test = |book: fn(&Mutex<Seats>, &Book) -> bool| {
+        Test::with_model(Seats(3), [Book(1), Book(2)], || Mutex::new(Seats(3)), book)
+            .save_in(folder.path())
     };
-    let Err(Problem::Violated { saved: Ok(file), .. }) = test(false).try_run() else {
+    let Err(Problem::Violated { saved: Ok(file), .. }) = test(book_on_a_copy).try_run() else {
         panic!("the race is missed")
     };
-    assert!(test(false).try_replay(&file).unwrap_err().to_string().contains("Book("));
-    test(true).replay(&file);
-    test(true).run();
+    assert!(test(book_on_a_copy).try_replay(&file).unwrap_err().to_string().contains("Book("));
+    test(book_under_the_lock).replay(&file);
+    test(book_under_the_lock).run();
 }
 
 #[test]
 fn a_recorded_call_that_fails_stays_pending() {
     let recorder = Recorder::new(Counter::default());
+    let verdict = || Decider::default().decide(&Counter::default(), &recorder.history()).verdict();
     let mut log = recorder.thread();
     assert_eq!(log.try_call(CounterOp::Add(5), || Err("timed out")), Err("timed out"));
     log.call(CounterOp::Read, || 5);
-    let verdict = || {
-        linpoint::decide::Decider::default()
-            .decide(&Counter::default(), &recorder.history())
-            .verdict()
-            .to_string()
-    };
-    assert_eq!((recorder.history().threads().len(), verdict()), (2, "holds".to_owned()));
+    assert_eq!(recorder.history().threads().len(), 2);
+    assert_eq!(verdict(), Verdict::Holds);
     log.call(CounterOp::Read, || 0);
-    assert_eq!(verdict(), "violated");
+    assert_eq!(verdict(), Verdict::Violated);
 }

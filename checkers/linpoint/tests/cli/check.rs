@@ -1,3 +1,5 @@
+//! `check`, `convert` and `record`.
+
 use serde_json::json;
 
 use crate::{Desk, finish};
@@ -14,25 +16,28 @@ pub const VIOLATED: &str = r#"{"linpoint":1,"model":"queue"}
 
 /// Thirty pushes at once and no way to tell their order, so that the search does not end.
 fn hard() -> String {
-    let push = |thread| {
-        format!(
-            "{{\"thread\":{thread},\"op\":\"push_back\",\"args\":[{thread}],\"result\":true,\"call\":0,\"return\":1}}\n"
-        )
-    };
-    format!(
-        "{{\"model\":\"deque\"}}\n{}{}",
-        (0..30).map(push).collect::<String>(),
-        r#"{"thread":0,"op":"pop_back","call":2,"return":3}"#
-    )
+    let mut lines = vec![json!({ "model": "deque" })];
+    for thread in 0..30 {
+        lines.push(json!({
+            "thread": thread,
+            "op": "push_back",
+            "args": [thread],
+            "result": true,
+            "call": 0,
+            "return": 1,
+        }));
+    }
+    lines.push(json!({ "thread": 0, "op": "pop_back", "call": 2, "return": 3 }));
+    lines.iter().map(|line| format!("{line}\n")).collect()
 }
 
 fn desk() -> Desk {
     let desk = Desk::new();
-    for (name, text) in
-        [("holds", HOLDS), ("violated", VIOLATED), ("hard", &hard()), ("cut", &HOLDS[..90])]
-    {
-        desk.write(name, text);
-    }
+    desk.write("holds", HOLDS);
+    desk.write("violated", VIOLATED);
+    desk.write("hard", &hard());
+    // This ends in the middle of the second line.
+    desk.write("cut", &HOLDS[..90]);
     desk
 }
 
@@ -50,11 +55,11 @@ fn over_several_files_the_exit_status_goes_2_1_3_0() {
 
 #[test]
 fn json_has_the_contracts_keys() {
-    let row = desk().run("check violated --json").exits(1).rows().remove(0);
-    assert_eq!(
-        ["file", "verdict", "operations", "witness"].map(|key| &row[key]),
-        [&json!("violated"), &json!("violated"), &json!(2), &json!([2, 3])]
-    );
+    let row = desk().run("check violated --json").exits(1).first_row();
+    assert_eq!(row["file"], "violated");
+    assert_eq!(row["verdict"], "violated");
+    assert_eq!(row["operations"], 2);
+    assert_eq!(row["witness"], json!([2, 3]));
     assert!(row["algorithm"].is_string());
 }
 
@@ -95,7 +100,7 @@ fn a_history_with_no_operations_holds_with_a_warning() {
 fn a_recording_holds_and_replaces_nothing() {
     let desk = Desk::new();
     desk.run("record mcas --threads 3 --ops 500 --out run.jsonl").exits(0);
-    assert_eq!(desk.run("check run.jsonl --json").exits(0).rows()[0]["operations"], 1_500);
+    assert_eq!(desk.run("check run.jsonl --json").exits(0).first_row()["operations"], 1_500);
     let first = desk.read("run.jsonl");
     desk.run("record stack --threads 2 --ops 5 --out run.jsonl").refuses("already there");
     assert_eq!(desk.read("run.jsonl"), first);
@@ -112,12 +117,10 @@ fn every_algorithm_gives_the_same_verdict_and_says_which_ran() {
         [("auto", "queue-monitor"), ("search", "search"), ("stateright", "stateright")]
     {
         desk.run(&format!("check holds --algorithm {asked}")).exits(0);
-        let row = desk
-            .run(&format!("check violated --algorithm {asked} --json"))
-            .exits(1)
-            .rows()
-            .remove(0);
-        assert_eq!((&row["algorithm"], &row["witness"]), (&json!(ran), &json!([2, 3])));
+        let row =
+            desk.run(&format!("check violated --algorithm {asked} --json")).exits(1).first_row();
+        assert_eq!(row["algorithm"], ran);
+        assert_eq!(row["witness"], json!([2, 3]));
         assert!(row["explanation"].as_str().unwrap().contains("(line 3)"));
     }
 }
@@ -125,11 +128,15 @@ fn every_algorithm_gives_the_same_verdict_and_says_which_ran() {
 #[test]
 fn a_keyed_jepsen_history_converts_to_format_1_with_the_same_verdict() {
     let desk = Desk::new();
-    desk.write("log", "0 :invoke :write [:a 1]\n0 :ok :write [:a 1]\n1 :invoke :read [:b nil]\n1 :ok :read [:b 1]\n");
+    let log = "0 :invoke :write [:a 1]\n\
+               0 :ok :write [:a 1]\n\
+               1 :invoke :read [:b nil]\n\
+               1 :ok :read [:b 1]\n";
+    desk.write("log", log);
     desk.run("check log --model cas-register").exits(1);
     let printed = desk.run("convert log --model register").exits(0).stdout;
     desk.run("convert log --model register --out new").exits(0);
     assert_eq!(desk.read("new"), printed);
-    assert_eq!(desk.run("check new --json").exits(1).rows()[0]["witness"], json!([3]));
+    assert_eq!(desk.run("check new --json").exits(1).first_row()["witness"], json!([3]));
     desk.run("convert log --model register --out log").refuses("already there");
 }

@@ -1,3 +1,5 @@
+//! What a run in CI relies on: a clean end when interrupted, and saved files that stay valid.
+
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -16,34 +18,27 @@ fn an_interrupted_run_keeps_what_it_found_and_does_not_pass() {
         .unwrap();
     let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
     lines.next().unwrap().unwrap();
-    assert!(
-        Command::new("sh")
-            .args(["-c", &format!("kill -INT {}", child.id())])
-            .status()
-            .unwrap()
-            .success()
-    );
-    lines.for_each(drop);
+    let interrupt = format!("kill -INT {}", child.id());
+    assert!(Command::new("sh").args(["-c", &interrupt]).status().unwrap().success());
+    // The rest is read so that the command does not block on a full pipe.
+    for _ in lines {}
     assert_eq!(child.wait().unwrap().code(), Some(3));
     let report = desk.read("report.xml");
-    assert!(
-        report.contains("push(11) | push(21)") && report.contains("the run was stopped"),
-        "{report}"
-    );
+    crate::assert_contains(&report, &["push(11) | push(21)", "the run was stopped"]);
 }
 
 /// The files are never made again, so this also shows that old ones still open.
 #[test]
 fn the_corpus_has_every_exhibit_and_each_file_decides_and_replays_as_listed() {
-    let (desk, corpus) =
-        (Desk::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("../../histories/corpus"));
+    let desk = Desk::new();
+    let corpus = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../histories/corpus");
     let index = std::fs::read_to_string(corpus.join("index.tsv")).unwrap();
     let mut subjects = Vec::new();
     for line in index.lines().skip(1) {
         let [file, check, replay, _note] = line.split('\t').collect::<Vec<_>>()[..] else {
             panic!("{line}")
         };
-        let row = |command| finish(desk.command(command).arg(corpus.join(file))).rows().remove(0);
+        let row = |command| finish(desk.command(command).arg(corpus.join(file))).first_row();
         assert_eq!(row("check --json")["verdict"], check, "{file}");
         let replayed = row("replay --json");
         // Real threads may or may not meet the same race again.

@@ -11,10 +11,12 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
+use tempfile::NamedTempFile;
 
 /// An empty folder to run commands in.
 struct Desk(tempfile::TempDir);
 
+/// What a command that has ended left behind.
 struct Ran {
     code: i32,
     stdout: String,
@@ -53,8 +55,11 @@ impl Desk {
     }
 }
 
+/// Runs a command to its end. One that hangs is killed, and fails the test.
 fn finish(command: &mut Command) -> Ran {
-    let [stdout, stderr] = [(); 2].map(|()| tempfile::NamedTempFile::new().unwrap());
+    // A pipe that nobody reads would fill up and block the command, so its output goes to files.
+    let stdout = NamedTempFile::new().unwrap();
+    let stderr = NamedTempFile::new().unwrap();
     let mut child =
         command.stdout(stdout.reopen().unwrap()).stderr(stderr.reopen().unwrap()).spawn().unwrap();
     let deadline = Instant::now() + Duration::from_secs(600);
@@ -62,10 +67,13 @@ fn finish(command: &mut Command) -> Ran {
         std::thread::sleep(Duration::from_millis(5));
     }
     child.kill().unwrap();
-    let code = child.wait().unwrap().code().expect("it ends by itself");
-    let [stdout, stderr] = [stdout, stderr].map(|file| std::fs::read_to_string(file).unwrap());
-    assert!(!stderr.contains("panicked"), "{stderr}");
-    Ran { code, stdout, stderr }
+    let ran = Ran {
+        code: child.wait().unwrap().code().expect("it ends by itself"),
+        stdout: std::fs::read_to_string(stdout).unwrap(),
+        stderr: std::fs::read_to_string(stderr).unwrap(),
+    };
+    assert!(!ran.stderr.contains("panicked"), "{}", ran.stderr);
+    ran
 }
 
 impl Ran {
@@ -82,5 +90,24 @@ impl Ran {
 
     fn rows(&self) -> Vec<Value> {
         self.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
+    fn first_row(&self) -> Value {
+        self.rows().remove(0)
+    }
+}
+
+/// The text between the first `before` and the next `after`.
+#[track_caller]
+fn between<'a>(text: &'a str, before: &str, after: &str) -> &'a str {
+    let (_, rest) = text.split_once(before).unwrap();
+    let (inside, _) = rest.split_once(after).unwrap();
+    inside
+}
+
+#[track_caller]
+fn assert_contains(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "there is no `{part}` in {text}");
     }
 }

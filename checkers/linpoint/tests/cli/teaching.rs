@@ -1,16 +1,19 @@
-use std::io::{Read, Write};
-use std::net::{TcpListener, TcpStream};
+//! `view` and `learn`.
+
+use std::io::{self, Read, Write};
+use std::net::{SocketAddr, TcpListener, TcpStream};
 use std::process::Stdio;
 use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::Desk;
 use crate::verify::catch;
+use crate::{Desk, between};
 
+/// The JSON that a page carries for its script.
 fn data(desk: &Desk, page: &str) -> Value {
     let html = desk.read(page);
-    let data = html.split_once("application/json\">").unwrap().1.split_once("</script>").unwrap().0;
+    let data = between(&html, "application/json\">", "</script>");
     assert!(!data.contains('<'));
     serde_json::from_str(data).unwrap()
 }
@@ -49,7 +52,7 @@ fn a_saved_failure_gets_a_stepper_and_a_run_gets_a_matrix() {
         .exits(1);
     let index = desk.read("pages/index.html");
     assert!(index.contains("<th scope=\"row\">add</th><td><b class=\"holds\">"), "{index}");
-    let page = index.split_once("href=\"").unwrap().1.split_once('"').unwrap().0;
+    let page = between(&index, "href=\"", "\"");
     assert_eq!(data(&desk, &format!("pages/{page}"))["verdict"], "violated");
     assert!(desk.read("summary.md").contains("| stack-aba | shuttle | violated |"));
 }
@@ -79,30 +82,48 @@ fn each_lesson_shows_what_its_words_say() {
     for (lesson, results) in lessons.iter().zip(results) {
         let text = desk.run(&format!("learn {}", lesson["name"].as_str().unwrap())).exits(0).stdout;
         let expected = ["Question:"].iter().chain(results).chain(&["Exercise:"]);
-        expected.fold(&*text, |rest, words| {
-            rest.split_once(words).unwrap_or_else(|| panic!("no {words} in {text}")).1
-        });
+        let mut rest = text.as_str();
+        for words in expected {
+            let Some((_, after)) = rest.split_once(words) else { panic!("no {words} in {text}") };
+            rest = after;
+        }
     }
     desk.run("learn helpnig").refuses("did you mean `helping`");
 }
 
+fn ask_for_status(address: SocketAddr) -> io::Result<String> {
+    let mut stream = TcpStream::connect(address)?;
+    stream.set_read_timeout(Some(Duration::from_secs(30)))?;
+    stream.write_all(b"GET /.status HTTP/1.0\r\n\r\n")?;
+    let mut answer = String::new();
+    stream.read_to_string(&mut answer)?;
+    Ok(answer)
+}
+
+/// Asks again and again, since the server takes a while to start.
+fn wait_for_status(address: SocketAddr) -> Option<String> {
+    for _ in 0..600 {
+        match ask_for_status(address) {
+            Ok(answer) => return Some(answer),
+            Err(_) => std::thread::sleep(Duration::from_millis(50)),
+        }
+    }
+    None
+}
+
 #[test]
 fn a_protocol_is_served_on_loopback() {
-    let (desk, taken) = (Desk::new(), TcpListener::bind("127.0.0.1:0").unwrap());
+    let desk = Desk::new();
+    let taken = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = taken.local_addr().unwrap();
     let serve = format!("learn --serve mcas-protocol --port {}", address.port());
     desk.run(&serve).refuses("cannot listen");
     desk.run("learn --serve stack").refuses("not a protocol");
     drop(taken);
+
     let mut server = desk.command(&serve).stdout(Stdio::null()).spawn().unwrap();
-    let ask = || {
-        let (mut stream, mut answer) = (TcpStream::connect(address)?, String::new());
-        stream.set_read_timeout(Some(Duration::from_secs(30)))?;
-        stream.write_all(b"GET /.status HTTP/1.0\r\n\r\n")?;
-        stream.read_to_string(&mut answer).map(|_| answer)
-    };
-    let answer = (0..600)
-        .find_map(|_| ask().inspect_err(|_| std::thread::sleep(Duration::from_millis(50))).ok());
-    server.kill().and_then(|()| server.wait()).unwrap();
+    let answer = wait_for_status(address);
+    server.kill().unwrap();
+    server.wait().unwrap();
     assert!(answer.unwrap().contains("unique_state_count"));
 }

@@ -1,6 +1,8 @@
+//! `list`, `verify`, `replay` and `progress`.
+
 use serde_json::{Value, json};
 
-use crate::Desk;
+use crate::{Desk, assert_contains};
 
 /// Catches an exhibit, and gives the file that was saved.
 pub fn catch(desk: &Desk, exhibit: &str, engine: &str) -> String {
@@ -8,6 +10,7 @@ pub fn catch(desk: &Desk, exhibit: &str, engine: &str) -> String {
     rows.last().unwrap()["saved"].as_str().unwrap().to_owned()
 }
 
+/// Writes the file `edited`: a copy of `file` with a change to the `replay` in its header.
 fn with_replay_edited(desk: &Desk, file: &str, edit: impl Fn(&mut Value)) {
     let text = desk.read(file);
     let (header, operations) = text.split_once('\n').unwrap();
@@ -31,17 +34,14 @@ fn list_gives_each_subjects_claims() {
 fn a_violation_is_shown_saved_and_replayed_alike_every_time() {
     let desk = Desk::new();
     let report = desk.run("verify mcas-without-association --engine shuttle").exits(1).stdout;
-    assert!(
-        report.contains("| thread 0 ")
-            && report.contains("| thread 1 ")
-            && report.contains("mcas_without_association.rs:"),
-        "{report}"
-    );
+    assert_contains(&report, &["| thread 0 ", "| thread 1 ", "mcas_without_association.rs:"]);
     let command =
         report.lines().find_map(|line| line.strip_prefix("Replay it with: linpoint ")).unwrap();
     let first = desk.run(command).exits(1).stdout;
     assert!(first.contains("cas word[1]"), "{first}");
-    (0..3).for_each(|_| assert_eq!(desk.run(command).stdout, first));
+    for _ in 0..3 {
+        assert_eq!(desk.run(command).stdout, first);
+    }
     desk.run(&command.replace("replay", "check")).exits(1);
 }
 
@@ -50,7 +50,7 @@ fn a_violation_under_loom_replays_too() {
     let desk = Desk::new();
     let file = catch(&desk, "stack-aba", "loom");
     assert!(desk.read(&file).contains(r#""seen":"#));
-    assert_eq!(desk.run(&format!("replay {file} --json")).exits(1).rows()[0]["diverged"], false);
+    assert_eq!(desk.run(&format!("replay {file} --json")).exits(1).first_row()["diverged"], false);
     desk.run(&format!("check {file}")).exits(1);
 }
 
@@ -59,7 +59,7 @@ fn a_schedule_that_no_longer_fits_is_explored_again() {
     let desk = Desk::new();
     let file = catch(&desk, "stack-aba", "shuttle");
     with_replay_edited(&desk, &file, |replay| replay["schedule"] = json!([0, 7]));
-    assert_eq!(desk.run("replay edited --json").exits(1).rows()[0]["diverged"], true);
+    assert_eq!(desk.run("replay edited --json").exits(1).first_row()["diverged"], true);
     with_replay_edited(&desk, &file, |replay| replay["subject"] = json!("stack"));
     assert!(desk.run("replay edited").exits(0).stdout.contains("no longer fits"));
 }
@@ -72,8 +72,9 @@ fn a_schedule_that_fits_and_does_not_violate_holds() {
         replay["scenario"] = json!({ "threads": [[{ "op": "pop" }], [{ "op": "pop" }]] });
         replay["schedule"] = json!([1, 0]);
     });
-    let row = desk.run("replay edited --json").exits(0).rows().remove(0);
-    assert_eq!((&row["verdict"], &row["diverged"]), (&json!("holds"), &json!(false)));
+    let row = desk.run("replay edited --json").exits(0).first_row();
+    assert_eq!(row["verdict"], "holds");
+    assert_eq!(row["diverged"], false);
 }
 
 #[test]
@@ -101,8 +102,8 @@ fn shards_cover_a_run_exactly_once() {
             desk.run(&format!("verify stack --engine stress --json {shard}")).exits(0).rows();
         rows.iter().map(|row| row["scenario"].to_string()).collect::<Vec<_>>()
     };
-    let (mut whole, parts) =
-        (scenarios(""), [1, 2, 3].map(|number| scenarios(&format!("--shard {number}/3"))));
+    let mut whole = scenarios("");
+    let parts = [1, 2, 3].map(|number| scenarios(&format!("--shard {number}/3")));
     assert!(parts.iter().all(|part| part.len().abs_diff(whole.len() / 3) <= 1));
     let mut joined = parts.concat();
     joined.sort();
@@ -115,10 +116,7 @@ fn junit_has_the_failure() {
     let desk = Desk::new();
     desk.run("verify stack-aba --engine shuttle --junit reports/gate.xml --out saved").exits(1);
     let report = desk.read("reports/gate.xml");
-    assert!(
-        report.contains(r#"failures="1""#) && report.contains("linpoint replay saved/"),
-        "{report}"
-    );
+    assert_contains(&report, &[r#"failures="1""#, "linpoint replay saved/"]);
 }
 
 #[test]
@@ -145,12 +143,12 @@ fn progress_is_observed_and_its_evidence_replays() {
         let replayed = desk
             .run(&format!("replay {} --json", row["saved"].as_str().unwrap()))
             .exits(1)
-            .rows()
-            .remove(0);
-        assert_eq!((&replayed["diverged"], &replayed["reason"]), (&json!(false), &row["reason"]));
+            .first_row();
+        assert_eq!(replayed["diverged"], false);
+        assert_eq!(replayed["reason"], row["reason"]);
     }
     assert_eq!(
-        desk.run("progress stack-never-helps --json").exits(1).rows()[0]["observed"],
+        desk.run("progress stack-never-helps --json").exits(1).first_row()["observed"],
         "lock-free"
     );
     desk.run("progress mcas-protocol").refuses("cannot run this subject");
@@ -160,12 +158,9 @@ fn progress_is_observed_and_its_evidence_replays() {
 fn only_loom_sees_a_missing_release() {
     let desk = Desk::new();
     desk.run("verify relaxed-publish --engine shuttle").exits(0);
-    assert!(
-        desk.run(&format!("replay {}", catch(&desk, "relaxed-publish", "loom")))
-            .exits(1)
-            .stdout
-            .contains("(stale)")
-    );
+    let file = catch(&desk, "relaxed-publish", "loom");
+    let replayed = desk.run(&format!("replay {file}")).exits(1);
+    assert_contains(&replayed.stdout, &["(stale)"]);
 }
 
 #[test]
@@ -175,12 +170,10 @@ fn a_broken_protocol_gives_a_counterexample_that_replays() {
         .run("verify announcement-protocol announcement-protocol-without-association --json")
         .exits(1)
         .rows();
-    assert_eq!((&rows[0]["verdict"], &rows[0]["exhausted"]), (&json!("holds"), &json!(true)));
-    assert!(
-        desk.run(&format!("replay {}", rows[1]["saved"].as_str().unwrap()))
-            .exits(1)
-            .stdout
-            .contains("at most once")
-    );
+    assert_eq!(rows[0]["verdict"], "holds");
+    assert_eq!(rows[0]["exhausted"], true);
+    let file = rows[1]["saved"].as_str().unwrap();
+    let replayed = desk.run(&format!("replay {file}")).exits(1);
+    assert_contains(&replayed.stdout, &["at most once"]);
     desk.run("verify announcement-protocol --engine loom").refuses("does not run under");
 }
