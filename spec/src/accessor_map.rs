@@ -1,4 +1,5 @@
 use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::{self, Debug, Display};
 
 use crate::{Element, Model, Part};
 
@@ -6,7 +7,7 @@ use crate::{Element, Model, Part};
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct AccessorMap<K, V> {
     /// Each value with the numbers of those who hold it.
-    pub(crate) pairs: BTreeMap<K, (V, BTreeSet<usize>)>,
+    pairs: BTreeMap<K, (V, BTreeSet<usize>)>,
 }
 
 /// An operation on an [`AccessorMap`].
@@ -103,5 +104,11 @@ impl<K: Element, V: Element> Model for AccessorMap<K, V> {
 
     fn part(op: &Self::Op) -> Option<Part> {
         Some(Part::of(op.key()))
+    }
+}
+
+impl<K: Debug, V: Debug> Display for AccessorMap<K, V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}", self.pairs)
     }
 }

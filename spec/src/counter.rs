@@ -1,3 +1,5 @@
+use std::fmt::{self, Display};
+
 use crate::Model;
 
 /// A number that starts at 0. Every operation returns the number as it was before.
@@ -5,7 +7,7 @@ use crate::Model;
 /// It is wide enough that no history of 64-bit additions overflows it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Counter {
-    pub(crate) total: i128,
+    total: i128,
 }
 
 /// An operation on a [`Counter`].
@@ -31,5 +33,11 @@ impl Model for Counter {
 
     fn is_read_only(op: &CounterOp, _ret: Option<&i128>) -> bool {
         matches!(op, CounterOp::Read | CounterOp::Add(0))
+    }
+}
+
+impl Display for Counter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}", self.total)
     }
 }

@@ -1,11 +1,12 @@
 use std::collections::VecDeque;
+use std::fmt::{self, Debug, Display};
 
 use crate::{Element, Model, Reply};
 
 /// A sequence that grows and shrinks at both ends.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Deque<V> {
-    pub(crate) items: VecDeque<V>,
+    items: VecDeque<V>,
 }
 
 /// An operation on a [`Deque`].
@@ -66,5 +67,11 @@ impl<V: Element> Model for Deque<V> {
 
     fn is_read_only(op: &Self::Op, ret: Option<&Self::Ret>) -> bool {
         matches!(op, DequeOp::PeekFront | DequeOp::PeekBack) || ret.is_some_and(Reply::is_refusal)
+    }
+}
+
+impl<V: Debug> Display for Deque<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}", self.items)
     }
 }

@@ -1,4 +1,5 @@
 use std::collections::BTreeMap;
+use std::fmt::{self, Debug, Display};
 
 use crate::{Element, Model, Part};
 
@@ -7,7 +8,7 @@ use crate::{Element, Model, Part};
 pub struct Keyed<K, M> {
     initial: M,
     /// Only copies that differ from `initial`, so that equal states compare equal.
-    pub(crate) changed: BTreeMap<K, M>,
+    changed: BTreeMap<K, M>,
 }
 
 impl<K, M> Keyed<K, M> {
@@ -49,5 +50,13 @@ impl<K: Element, M: Model> Model for Keyed<K, M> {
 
     fn part((key, _): &Self::Op) -> Option<Part> {
         Some(Part::of(key))
+    }
+}
+
+impl<K: Debug, M: Display> Display for Keyed<K, M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map()
+            .entries(self.changed.iter().map(|(key, state)| (key, fmt::from_fn(|f| state.fmt(f)))))
+            .finish()
     }
 }

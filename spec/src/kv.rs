@@ -1,4 +1,5 @@
 use std::collections::BTreeMap;
+use std::fmt::{self, Debug, Display};
 
 use crate::{Element, Model, Part, Reply};
 
@@ -6,7 +7,7 @@ use crate::{Element, Model, Part, Reply};
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Kv<K> {
     /// Only strings that are not empty, so that equal states compare equal.
-    pub(crate) texts: BTreeMap<K, String>,
+    texts: BTreeMap<K, String>,
 }
 
 /// An operation on a [`Kv`].
@@ -71,5 +72,11 @@ impl<K: Element> Model for Kv<K> {
 
     fn part(op: &Self::Op) -> Option<Part> {
         Some(Part::of(op.key()))
+    }
+}
+
+impl<K: Debug> Display for Kv<K> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}", self.texts)
     }
 }

@@ -1,6 +1,7 @@
 //! Sequential models of concurrent containers: what each would do on one thread.
 //!
 //! A model is a value, its state, that implements [`Model`]. There are no threads and no I/O here.
+//! Each model's `Display` shows its state: a sequence from its bottom or front, a map by key.
 //!
 //! ```
 //! use linpoint_spec::{Model, Queue, QueueOp, Reply};
@@ -14,7 +15,6 @@
 mod accessor_map;
 mod counter;
 mod deque;
-mod display;
 mod keyed;
 mod kv;
 mod map;

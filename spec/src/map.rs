@@ -1,11 +1,12 @@
 use std::collections::BTreeMap;
+use std::fmt::{self, Debug, Display};
 
 use crate::{Element, Model, Part, Reply};
 
 /// Keys with one value each.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Map<K, V> {
-    pub(crate) pairs: BTreeMap<K, V>,
+    pairs: BTreeMap<K, V>,
 }
 
 /// An operation on a [`Map`].
@@ -97,5 +98,11 @@ impl<K: Element, V: Element> Model for Map<K, V> {
 
     fn part(op: &Self::Op) -> Option<Part> {
         Some(Part::of(op.key()))
+    }
+}
+
+impl<K: Debug, V: Debug> Display for Map<K, V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}", self.pairs)
     }
 }

@@ -1,4 +1,5 @@
 use std::collections::BTreeMap;
+use std::fmt::{self, Debug, Display};
 
 use crate::{Element, Model, Reply};
 
@@ -7,7 +8,7 @@ use crate::{Element, Model, Reply};
 pub struct Mcas<V> {
     words: usize,
     /// Only words that are not 0, so that equal states compare equal.
-    pub(crate) changed: BTreeMap<usize, V>,
+    changed: BTreeMap<usize, V>,
 }
 
 /// What a multi-word compare-and-swap does to one word.
@@ -75,5 +76,11 @@ impl<V: Element + Default> Model for Mcas<V> {
 
     fn is_read_only(op: &Self::Op, ret: Option<&Self::Ret>) -> bool {
         matches!(op, McasOp::Read(_)) || ret.is_some_and(Reply::is_refusal)
+    }
+}
+
+impl<V: Debug> Display for Mcas<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}", self.changed)
     }
 }

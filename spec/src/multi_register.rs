@@ -1,4 +1,5 @@
 use std::collections::BTreeMap;
+use std::fmt::{self, Debug, Display};
 
 use crate::{Element, Model};
 
@@ -9,7 +10,7 @@ use crate::{Element, Model};
 pub struct MultiRegister<K, V> {
     initial: Option<V>,
     /// Only registers that differ from `initial`, so that equal states compare equal.
-    pub(crate) changed: BTreeMap<K, Option<V>>,
+    changed: BTreeMap<K, Option<V>>,
 }
 
 /// One step of a transaction on a [`MultiRegister`].
@@ -57,5 +58,11 @@ impl<K: Element, V: Element> Model for MultiRegister<K, V> {
 
     fn is_read_only(txn: &Self::Op, _ret: Option<&Self::Ret>) -> bool {
         txn.iter().all(|step| matches!(step, TxnStep::Read(_)))
+    }
+}
+
+impl<K: Debug, V: Debug> Display for MultiRegister<K, V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}", self.changed)
     }
 }

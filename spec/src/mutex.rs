@@ -1,9 +1,11 @@
+use std::fmt::{self, Display};
+
 use crate::Model;
 
 /// A lock that any thread may release.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Mutex {
-    pub(crate) held: bool,
+    held: bool,
 }
 
 /// An operation on a [`Mutex`].
@@ -35,5 +37,11 @@ impl Model for Mutex {
         }
         self.held = wanted;
         MutexReply::Done
+    }
+}
+
+impl Display for Mutex {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if self.held { "held" } else { "free" })
     }
 }

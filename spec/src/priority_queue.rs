@@ -1,9 +1,11 @@
+use std::fmt::{self, Debug, Display};
+
 use crate::{Element, Model, Reply};
 
 /// Largest first; optionally bounded.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct PriorityQueue<V> {
-    pub(crate) ascending: Vec<V>,
+    ascending: Vec<V>,
     capacity: Option<usize>,
 }
 
@@ -67,5 +69,11 @@ impl<V: Element> Model for PriorityQueue<V> {
 
     fn is_read_only(op: &Self::Op, ret: Option<&Self::Ret>) -> bool {
         matches!(op, PriorityQueueOp::Peek) || ret.is_some_and(Reply::is_refusal)
+    }
+}
+
+impl<V: Debug> Display for PriorityQueue<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}", self.ascending)
     }
 }

@@ -1,4 +1,5 @@
 use std::collections::VecDeque;
+use std::fmt::{self, Debug, Display};
 use std::num::NonZeroUsize;
 
 use crate::{Element, Model, Reply};
@@ -6,7 +7,7 @@ use crate::{Element, Model, Reply};
 /// First in, first out; optionally bounded, and optionally relaxed to k-FIFO.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Queue<V> {
-    pub(crate) items: VecDeque<V>,
+    items: VecDeque<V>,
     capacity: Option<usize>,
     k: NonZeroUsize,
     early_full: usize,
@@ -106,5 +107,11 @@ impl<V: Element> Model for Queue<V> {
 
     fn is_read_only(op: &Self::Op, ret: Option<&Self::Ret>) -> bool {
         matches!(op, QueueOp::Peek) || ret.is_some_and(Reply::is_refusal)
+    }
+}
+
+impl<V: Debug> Display for Queue<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}", self.items)
     }
 }

@@ -1,9 +1,11 @@
+use std::fmt::{self, Debug, Display};
+
 use crate::{Element, Model, Reply};
 
 /// One cell that holds a value or nothing.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Register<V> {
-    pub(crate) value: Option<V>,
+    value: Option<V>,
 }
 
 /// An operation on a [`Register`].
@@ -55,6 +57,15 @@ impl<V: Element> Model for Register<V> {
             RegisterOp::Read => true,
             RegisterOp::Write(_) => false,
             RegisterOp::Cas(old, new) => old == new || ret.is_some_and(Reply::is_refusal),
+        }
+    }
+}
+
+impl<V: Debug> Display for Register<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.value {
+            Some(value) => value.fmt(f),
+            None => f.write_str("null"),
         }
     }
 }

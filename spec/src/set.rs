@@ -1,11 +1,12 @@
 use std::collections::BTreeSet;
+use std::fmt::{self, Debug, Display};
 
 use crate::{Element, Model, Part};
 
 /// Keys that are present or absent. Every operation returns a boolean.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Set<K> {
-    pub(crate) keys: BTreeSet<K>,
+    keys: BTreeSet<K>,
 }
 
 /// An operation on a [`Set`].
@@ -63,5 +64,11 @@ impl<K: Element> Model for Set<K> {
 
     fn part(op: &Self::Op) -> Option<Part> {
         Some(Part::of(op.key()))
+    }
+}
+
+impl<K: Debug> Display for Set<K> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}", self.keys)
     }
 }

@@ -1,9 +1,11 @@
+use std::fmt::{self, Debug, Display};
+
 use crate::{Element, Model, Reply};
 
 /// Last in, first out.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Stack<V> {
-    pub(crate) items: Vec<V>,
+    items: Vec<V>,
 }
 
 /// An operation on a [`Stack`].
@@ -52,5 +54,11 @@ impl<V: Element> Model for Stack<V> {
 
     fn is_read_only(op: &Self::Op, ret: Option<&Self::Ret>) -> bool {
         matches!(op, StackOp::Peek) || ret.is_some_and(Reply::is_refusal)
+    }
+}
+
+impl<V: Debug> Display for Stack<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}", self.items)
     }
 }

@@ -1,9 +1,11 @@
+use std::fmt::{self, Debug, Display};
+
 use crate::{Element, Model, Reply};
 
 /// A growable array. An index out of range gives nothing, or false.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Vector<V> {
-    pub(crate) items: Vec<V>,
+    items: Vec<V>,
 }
 
 /// An operation on a [`Vector`].
@@ -88,5 +90,11 @@ impl<V: Element> Model for Vector<V> {
 
     fn is_read_only(op: &Self::Op, ret: Option<&Self::Ret>) -> bool {
         matches!(op, VectorOp::At(_) | VectorOp::Len) || ret.is_some_and(Reply::is_refusal)
+    }
+}
+
+impl<V: Debug> Display for Vector<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}", self.items)
     }
 }
