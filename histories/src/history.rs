@@ -1,79 +1,9 @@
 use linpoint_spec::Model;
 
-use crate::Value;
+use crate::operation::Spans;
 use crate::seen::Seen;
-use crate::sort_by_numbers;
-
-/// One call, and its return if it has one.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Operation<Op, Ret> {
-    /// The thread, as an index into [`History::threads`].
-    pub thread: u32,
-    /// The line on which a file has it.
-    pub line: u32,
-    /// The operation with its arguments.
-    pub op: Op,
-    /// The stamp of the call.
-    pub call: u64,
-    /// The stamp of the return and the result. `None` if it is pending.
-    pub returned: Option<(u64, Ret)>,
-}
-
-impl<Op, Ret> Operation<Op, Ret> {
-    /// The result, unless it is pending.
-    #[inline]
-    pub fn result(&self) -> Option<&Ret> {
-        self.returned.as_ref().map(|(_, result)| result)
-    }
-
-    /// The stamp of the return. A pending operation ends with time itself, and precedes nothing.
-    #[inline]
-    pub fn end(&self) -> u64 {
-        self.returned.as_ref().map_or(u64::MAX, |(stamp, _)| *stamp)
-    }
-
-    /// Whether it never returned.
-    #[inline]
-    pub fn is_pending(&self) -> bool {
-        self.returned.is_none()
-    }
-}
-
-/// Why operations do not form a history.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-#[expect(missing_docs, reason = "the messages say it all")]
-pub enum InvalidHistory {
-    #[error("it returns at {end}, before its call at {call}")]
-    ReturnBeforeCall { line: u32, call: u64, end: u64 },
-    #[error("thread {thread} makes this call before its call on line {other} has returned")]
-    Overlap { line: u32, other: u32, thread: Value },
-    #[error("its thread is not one of the history's threads")]
-    UnknownThread { line: u32 },
-    #[error("`seen` counts {count} completed operations of thread {thread}, which has {completed}")]
-    SeenTooMany { line: u32, thread: Value, count: u32, completed: usize },
-    #[error("by the `seen` counts, this operation waits on one that happens before itself")]
-    SeenCycle { line: u32 },
-    #[error("either every operation has `seen` or none has, and this one differs from the first")]
-    SeenMixed { line: u32 },
-    #[error("a history with `seen` may have at most {most} threads")]
-    SeenTooWide { line: u32, most: usize },
-}
-
-impl InvalidHistory {
-    /// The line of the operation at fault.
-    pub fn line(&self) -> u32 {
-        match self {
-            Self::ReturnBeforeCall { line, .. }
-            | Self::Overlap { line, .. }
-            | Self::UnknownThread { line }
-            | Self::SeenTooMany { line, .. }
-            | Self::SeenCycle { line }
-            | Self::SeenMixed { line }
-            | Self::SeenTooWide { line, .. } => *line,
-        }
-    }
-}
+use crate::timeline::Timeline;
+use crate::{InvalidHistory, Operation, Value};
 
 /// Operations on one object, and the order in which they are known to have happened.
 #[derive(Clone, Debug)]
@@ -105,35 +35,14 @@ impl<M: Model> History<M> {
         threads: Vec<Value>,
         seen: Option<&[Vec<u32>]>,
     ) -> Result<Self, InvalidHistory> {
-        let seen = seen.map(|counts| Seen::new(&operations, &threads, counts)).transpose()?;
-        let history = Self { operations, threads, seen };
-        history.check_stamps()?;
-        Ok(history)
+        let seen = validate(&operations, &threads, seen)?;
+        Ok(Self { operations, threads, seen })
     }
 
-    fn check_stamps(&self) -> Result<(), InvalidHistory> {
-        let mut free_from = vec![0; self.threads.len()];
-        let mut in_order = true;
-        for operation in self.operations.iter().filter(|operation| !operation.is_pending()) {
-            let (line, call, end) = (operation.line, operation.call, operation.end());
-            if end < call {
-                return Err(InvalidHistory::ReturnBeforeCall { line, call, end });
-            }
-            in_order &= call >= std::mem::replace(&mut free_from[operation.thread as usize], end);
-        }
-        if in_order || self.seen.is_some() {
-            return Ok(());
-        }
-        for (thread, indices) in self.threads.iter().zip(self.by_thread()) {
-            let all = indices.iter().map(|&index| &self.operations[index]);
-            let completed = all.filter(|operation| !operation.is_pending());
-            let mut neighbours = completed.clone().zip(completed.skip(1));
-            if let Some((first, next)) = neighbours.find(|(first, next)| next.call < first.end()) {
-                let thread = thread.clone();
-                return Err(InvalidHistory::Overlap { line: next.line, other: first.line, thread });
-            }
-        }
-        Ok(())
+    /// The order of the operations, for code that is compiled once for all models.
+    #[doc(hidden)]
+    pub fn timeline(&self) -> Timeline<'_> {
+        Timeline::new(&self.operations, &self.threads, self.seen.as_ref())
     }
 
     /// The operations, in the order in which they were given.
@@ -169,29 +78,12 @@ impl<M: Model> History<M> {
 
     /// Whether the operation at index `first` returned before the one at `second` was called.
     pub fn precedes(&self, first: usize, second: usize) -> bool {
-        let operation = &self.operations[first];
-        let thread = operation.thread as usize;
-        match &self.seen {
-            None => operation.end() < self.operations[second].call,
-            Some(_) if operation.is_pending() => false,
-            Some(seen) => seen.before(first)[thread] < seen.before(second)[thread],
-        }
+        self.timeline().precedes(first, second)
     }
 
     /// The indices of each thread's operations, in that thread's order.
     pub fn by_thread(&self) -> Vec<Vec<usize>> {
-        let mut by_thread = vec![Vec::new(); self.threads.len()];
-        for (index, operation) in self.operations.iter().enumerate() {
-            by_thread[operation.thread as usize].push(index);
-        }
-        for (thread, indices) in by_thread.iter_mut().enumerate() {
-            sort_by_numbers(indices, |&index| {
-                let operation = &self.operations[index];
-                let seen = self.seen(index).map_or(0, |seen| seen[thread]);
-                [seen.into(), operation.call, operation.end()]
-            });
-        }
-        by_thread
+        self.timeline().by_thread()
     }
 
     /// The operations at `indices`, with the order that they have here.
@@ -204,19 +96,33 @@ impl<M: Model> History<M> {
     /// The history as it stood at `stamp`: later calls are left out, and calls that had not yet
     /// returned are pending. Also gives the indices that were kept. `None` without a clock.
     pub fn until(&self, stamp: u64) -> Option<(Self, Vec<usize>)> {
-        self.has_clock().then(|| {
-            let begun = |&index: &usize| self.operations[index].call <= stamp;
-            let kept: Vec<_> = (0..self.len()).filter(begun).collect();
-            let mut earlier = self.select(&kept);
-            for operation in &mut earlier.operations {
-                operation.returned.take_if(|(end, _)| *end > stamp);
+        if !self.has_clock() {
+            return None;
+        }
+        let kept = self.timeline().called_by(stamp);
+        let mut earlier = self.select(&kept);
+        for operation in &mut earlier.operations {
+            if operation.end() > stamp {
+                operation.returned = None;
             }
-            (earlier, kept)
-        })
+        }
+        Some((earlier, kept))
     }
 }
 
-fn numbered_threads<Op, Ret>(operations: &[Operation<Op, Ret>]) -> Vec<Value> {
-    let count = operations.iter().map(|operation| u64::from(operation.thread) + 1).max();
-    (0..count.unwrap_or(0)).map(Value::from).collect()
+fn numbered_threads(operations: &dyn Spans) -> Vec<Value> {
+    let threads = (0..operations.count()).map(|index| operations.span(index).thread);
+    let count = threads.max().map_or(0, |last| u64::from(last) + 1);
+    (0..count).map(Value::from).collect()
+}
+
+/// Checks that the parts form a history, and gives the order that the `seen` counts imply.
+fn validate(
+    operations: &dyn Spans,
+    threads: &[Value],
+    counts: Option<&[Vec<u32>]>,
+) -> Result<Option<Seen>, InvalidHistory> {
+    let seen = counts.map(|counts| Seen::new(operations, threads, counts)).transpose()?;
+    Timeline::new(operations, threads, seen.as_ref()).check_stamps()?;
+    Ok(seen)
 }

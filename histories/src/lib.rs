@@ -15,12 +15,16 @@ mod datum;
 mod encoding;
 mod header;
 mod history;
+mod invalid;
+mod operation;
 mod read;
 mod recorder;
 mod replay;
 mod save;
 mod seen;
 mod sort;
+mod spelled;
+mod timeline;
 mod trace;
 mod value;
 mod write;
@@ -31,7 +35,9 @@ pub use encoding::{
     Args, Call, DecodeError, Encoding, ParamError, Params, Returns, Signature, closest,
 };
 pub use header::{Consistency, FORMAT, Header};
-pub use history::{History, InvalidHistory, Operation};
+pub use history::History;
+pub use invalid::InvalidHistory;
+pub use operation::Operation;
 pub use read::{Cause, Format, MAX_ENTRY_BYTES, MAX_NESTING, ReadError, Source};
 pub use recorder::{Clock, Recorder, ThreadLog};
 pub use replay::{Adversary, Engine, Interference, Replay, SavedScenario, Schedule, Turn};
@@ -40,3 +46,12 @@ pub use sort::sort_by_numbers;
 pub use trace::{Action, Phase, Step, Trace, TracedCall};
 pub use value::{Printable, Scalar, Value};
 pub use write::write_history;
+
+/// Views of a history without its model's types, through which linpoint's other crates compile
+/// their code once for all models. They are no part of the stable interface.
+#[doc(hidden)]
+pub mod erased {
+    pub use crate::operation::{Span, Spans};
+    pub use crate::spelled::Spelled;
+    pub use crate::timeline::Timeline;
+}

@@ -1,7 +1,7 @@
 //! The partial order of a history that has no single clock.
 
-use crate::sort_by_numbers;
-use crate::{InvalidHistory, Operation, Value};
+use crate::operation::{Span, Spans};
+use crate::{InvalidHistory, Value, sort_by_numbers};
 
 /// The table has a row for each operation and a column for each thread, so its width is limited.
 pub(crate) const MAX_THREADS: usize = 256;
@@ -15,51 +15,62 @@ pub(crate) struct Seen {
 }
 
 impl Seen {
-    pub(crate) fn new<Op, Ret>(
-        operations: &[Operation<Op, Ret>],
+    pub(crate) fn new(
+        operations: &dyn Spans,
         threads: &[Value],
         given: &[Vec<u32>],
     ) -> Result<Self, InvalidHistory> {
-        let mut seen = Self { threads: threads.len(), counts: Vec::new() };
-        for (index, operation) in operations.iter().enumerate() {
-            let line = operation.line;
-            if seen.threads > MAX_THREADS {
-                return Err(InvalidHistory::SeenTooWide { line, most: MAX_THREADS });
-            }
-            let row = given.get(index).ok_or(InvalidHistory::SeenMixed { line })?;
-            if row.iter().skip(seen.threads).any(|&count| count > 0) {
-                return Err(InvalidHistory::UnknownThread { line });
-            }
-            seen.counts.extend((0..seen.threads).map(|thread| row.get(thread).unwrap_or(&0)));
-        }
+        let spans: Vec<_> = (0..operations.count()).map(|index| operations.span(index)).collect();
+        let mut seen = Self::as_given(&spans, threads.len(), given)?;
         let mut programs = vec![Vec::new(); seen.threads];
-        for (index, operation) in operations.iter().enumerate() {
-            programs[operation.thread as usize].push(index);
+        for (index, span) in spans.iter().enumerate() {
+            programs[span.thread as usize].push(index);
         }
         let mut completed = Vec::new();
         for (thread, program) in programs.iter_mut().enumerate() {
             sort_by_numbers(program, |&index| {
-                [seen.before(index)[thread].into(), operations[index].call]
+                [seen.before(index)[thread].into(), spans[index].call]
             });
-            let returned = program.iter().filter(|&&index| !operations[index].is_pending());
+            let returned = program.iter().filter(|&&index| !spans[index].is_pending());
             completed.push(returned.copied().collect::<Vec<_>>());
         }
-        for (index, &Operation { line, .. }) in operations.iter().enumerate() {
+        for (index, &Span { line, .. }) in spans.iter().enumerate() {
             for (thread, &count) in seen.before(index).iter().enumerate() {
-                let (thread, completed) = (threads[thread].clone(), completed[thread].len());
+                let completed = completed[thread].len();
                 if count as usize > completed {
+                    let thread = threads[thread].clone();
                     return Err(InvalidHistory::SeenTooMany { line, thread, count, completed });
                 }
             }
         }
-        seen.close(operations, &programs, &completed)?;
+        seen.close(&spans, &programs, &completed)?;
         Ok(seen)
     }
 
+    /// The table with a full row for each operation, not yet closed.
+    fn as_given(
+        spans: &[Span],
+        threads: usize,
+        given: &[Vec<u32>],
+    ) -> Result<Self, InvalidHistory> {
+        let mut counts = Vec::new();
+        for (index, &Span { line, .. }) in spans.iter().enumerate() {
+            if threads > MAX_THREADS {
+                return Err(InvalidHistory::SeenTooWide { line, most: MAX_THREADS });
+            }
+            let row = given.get(index).ok_or(InvalidHistory::SeenMixed { line })?;
+            if row.iter().skip(threads).any(|&count| count > 0) {
+                return Err(InvalidHistory::UnknownThread { line });
+            }
+            counts.extend((0..threads).map(|thread| row.get(thread).unwrap_or(&0)));
+        }
+        Ok(Self { threads, counts })
+    }
+
     /// Visits each operation after all that it saw, and adds what those saw.
-    fn close<Op, Ret>(
+    fn close(
         &mut self,
-        operations: &[Operation<Op, Ret>],
+        spans: &[Span],
         programs: &[Vec<usize>],
         completed: &[Vec<usize>],
     ) -> Result<(), InvalidHistory> {
@@ -77,40 +88,42 @@ impl Seen {
                     for (other, count) in row.clone().into_iter().enumerate() {
                         if let Some(last) = (count as usize).checked_sub(1) {
                             let inherited = self.before(completed[other][last]);
-                            row.iter_mut()
-                                .zip(inherited)
-                                .for_each(|(own, &theirs)| *own = theirs.max(*own));
+                            for (own, &theirs) in row.iter_mut().zip(inherited) {
+                                *own = theirs.max(*own);
+                            }
                         }
                     }
                     self.counts[index * self.threads..][..self.threads].copy_from_slice(&row);
                     visited[thread] += 1;
-                    returned[thread] += u32::from(!operations[index].is_pending());
+                    returned[thread] += u32::from(!spans[index].is_pending());
                     progressed = true;
                 }
             }
         }
         match programs.iter().zip(visited).find_map(|(program, visited)| program.get(visited)) {
-            Some(&stuck) => Err(InvalidHistory::SeenCycle { line: operations[stuck].line }),
+            Some(&stuck) => Err(InvalidHistory::SeenCycle { line: spans[stuck].line }),
             None => Ok(()),
         }
     }
 
+    #[inline]
     pub(crate) fn before(&self, index: usize) -> &[u32] {
         &self.counts[index * self.threads..][..self.threads]
     }
 
     /// The same order, counted over the operations at `indices` alone.
-    pub(crate) fn select<Op, Ret>(
-        &self,
-        operations: &[Operation<Op, Ret>],
-        indices: &[usize],
-    ) -> Self {
+    pub(crate) fn select(&self, operations: &dyn Spans, indices: &[usize]) -> Self {
         let mut kept_ranks = vec![Vec::new(); self.threads];
-        for &index in indices.iter().filter(|&&index| !operations[index].is_pending()) {
-            let thread = operations[index].thread as usize;
-            kept_ranks[thread].push(self.before(index)[thread]);
+        for &index in indices {
+            let span = operations.span(index);
+            if !span.is_pending() {
+                let thread = span.thread as usize;
+                kept_ranks[thread].push(self.before(index)[thread]);
+            }
         }
-        kept_ranks.iter_mut().for_each(|ranks| ranks.sort_unstable());
+        for ranks in &mut kept_ranks {
+            ranks.sort_unstable();
+        }
         let recount =
             |(count, ranks): (&u32, &Vec<u32>)| ranks.partition_point(|rank| rank < count) as u32;
         let rows = indices.iter().flat_map(|&index| self.before(index).iter().zip(&kept_ranks));

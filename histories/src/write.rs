@@ -4,7 +4,8 @@ use std::io::{self, BufWriter, Write};
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
-use crate::{Datum, Encoding, FORMAT, Header, History, Value};
+use crate::spelled::Spelled;
+use crate::{Datum, Encoding, FORMAT, Header, History, Params, Value};
 
 #[derive(Serialize)]
 struct HeaderLine<'a> {
@@ -51,26 +52,37 @@ impl Serialize for SeenCounts<'_> {
 
 /// Writes a history in format 1. The model's name and parameters replace those in `header`.
 pub fn write_history<M: Encoding>(
-    out: impl Write,
+    mut out: impl Write,
     model: &M,
     header: &Header,
     history: &History<M>,
 ) -> io::Result<()> {
+    write_spelled(&mut out, M::NAME, model.params(), header, history)
+}
+
+fn write_spelled(
+    out: &mut dyn Write,
+    model: &str,
+    params: Params,
+    header: &Header,
+    history: &dyn Spelled,
+) -> io::Result<()> {
     let mut out = BufWriter::new(out);
-    let header = Header { model: Some(M::NAME.into()), params: model.params(), ..header.clone() };
+    let header = Header { model: Some(model.into()), params, ..header.clone() };
     serde_json::to_writer(&mut out, &HeaderLine { linpoint: FORMAT, header: &header })?;
     out.write_all(b"\n")?;
-    let threads = history.threads();
-    for (index, operation) in history.operations().iter().enumerate() {
-        let call = M::encode_op(&operation.op);
+    let timeline = history.timeline();
+    let threads = timeline.threads();
+    for (index, span) in timeline.spans().enumerate() {
+        let call = history.call(index);
         let line = OperationLine {
-            thread: &threads[operation.thread as usize],
+            thread: &threads[span.thread as usize],
             op: call.op,
             args: call.args,
-            result: operation.result().map(|result| M::encode_result(&operation.op, result)),
-            call: operation.call,
-            end: operation.returned.as_ref().map(|(end, _)| *end),
-            seen: history.seen(index).map(|counts| SeenCounts { threads, counts }),
+            result: history.result(index),
+            call: span.call,
+            end: span.returned.map(|(end, ())| end),
+            seen: timeline.seen(index).map(|counts| SeenCounts { threads, counts }),
         };
         serde_json::to_writer(&mut out, &line)?;
         out.write_all(b"\n")?;

@@ -1,15 +1,21 @@
-//! What the decider knows about each built-in model, beyond its behaviour.
+//! The built-in models, and what the decider knows about each beyond its behaviour.
 
-use linpoint_history::{Budget, Encoding, History, Operation, Scalar};
+use std::fmt::Display;
+
+use linpoint_history::{Encoding, History, Operation, Scalar, Value};
 use linpoint_spec::{
-    Counter, Deque, Keyed, Kv, Map, Mcas, Model, MultiRegister, Mutex, MutexOp, PriorityQueue,
-    Queue, Register, Set, SetOp, Stack, Vector,
+    AccessorMap, Counter, Deque, Keyed, Kv, Map, Mcas, MultiRegister, Mutex, MutexOp,
+    PriorityQueue, Queue, Register, Set, SetOp, Stack, Vector,
 };
 
-use crate::monitors::{Stop, collection, kv, register, set};
-use crate::witness::removals::{self, Cell};
-use crate::witness::sentence::Words;
-use crate::{Algorithm, Finding};
+use crate::Algorithm;
+use crate::erased::known::TypedKnown;
+use crate::knowledge::Knowledge;
+use crate::knowledge::by_value::by_value;
+use crate::knowledge::cell::Cell;
+use crate::knowledge::words::Words;
+use crate::monitors::{collection, kv, register, set};
+use crate::witness::removals;
 
 /// A model for which the decider can choose a method, and explain a violation.
 ///
@@ -22,39 +28,31 @@ pub trait Decidable: Encoding {
     }
 }
 
-pub(crate) type OperationOf<M> = Operation<<M as Model>::Op, <M as Model>::Ret>;
-type Method<M, R> = fn(&M, &History<M>, &Budget) -> R;
-type Monitor<M> = Method<M, Result<(), Stop>>;
-type Groups<M> = fn(&M, &History<M>, bool) -> Vec<Vec<usize>>;
-
-pub struct Knowledge<M: Model> {
-    pub(crate) monitor: Option<(Algorithm, Monitor<M>)>,
-    /// A monitor for sequential consistency. The order that it gives is still to be confirmed.
-    pub(crate) sequential_monitor: Option<(Algorithm, Method<M, Option<Finding>>)>,
-    /// The general search, on a smaller model that has the same legal orders.
-    pub(crate) smaller_search: Option<Method<M, Option<Finding>>>,
-    /// Groups of operations that can each be left out of any legal order. It is told whether the
-    /// stamps give the order.
-    pub(crate) removable: Groups<M>,
-    /// How a key's operations overwrite and observe each other.
-    pub(crate) cell: Option<Cell<M>>,
-    /// Whether a completed operation leaves its key in the first state.
-    pub(crate) resets: fn(&M, &OperationOf<M>) -> bool,
-    pub(crate) words: Option<Words>,
+/// Something to be done for each built-in model.
+#[doc(hidden)]
+pub trait ModelVisitor {
+    /// Does it for `M`.
+    fn visit<M: Decidable + Display>(&mut self);
 }
 
-impl<M: Model> Default for Knowledge<M> {
-    fn default() -> Self {
-        Self {
-            monitor: None,
-            sequential_monitor: None,
-            smaller_search: None,
-            removable: |_, _, _| Vec::new(),
-            cell: None,
-            resets: |_, _| false,
-            words: None,
-        }
-    }
+/// The table of the models that a file can name, in the order in which messages list them.
+/// It is generic, so a crate that does not call it compiles none of them.
+#[doc(hidden)]
+pub fn visit_built_in_models(visitor: &mut impl ModelVisitor) {
+    visitor.visit::<Register<Value>>();
+    visitor.visit::<MultiRegister<Value, Value>>();
+    visitor.visit::<Mutex>();
+    visitor.visit::<Counter>();
+    visitor.visit::<Mcas<Value>>();
+    visitor.visit::<Stack<Value>>();
+    visitor.visit::<Queue<Value>>();
+    visitor.visit::<Deque<Value>>();
+    visitor.visit::<PriorityQueue<Value>>();
+    visitor.visit::<Set<Value>>();
+    visitor.visit::<Map<Value, Value>>();
+    visitor.visit::<AccessorMap<Value, Value>>();
+    visitor.visit::<Kv<Value>>();
+    visitor.visit::<Vector<Value>>();
 }
 
 impl<V: Scalar> Decidable for Stack<V> {
@@ -62,7 +60,7 @@ impl<V: Scalar> Decidable for Stack<V> {
         Knowledge {
             monitor: Some((Algorithm::StackMonitor, collection::stack)),
             removable: |model, history, _| {
-                removals::by_value(model.is_empty(), history, collection::stack_role)
+                by_value(model.is_empty(), history, collection::stack_role)
             },
             words: Some(Words::STACK),
             ..Knowledge::default()
@@ -76,7 +74,7 @@ impl<V: Scalar> Decidable for Queue<V> {
             monitor: Some((Algorithm::QueueMonitor, collection::queue)),
             sequential_monitor: Some((Algorithm::QueueMonitor, collection::sequential_queue)),
             removable: |model, history, _| {
-                removals::by_value(model.is_empty(), history, collection::queue_role)
+                by_value(model.is_empty(), history, collection::queue_role)
             },
             words: Some(Words::QUEUE),
             ..Knowledge::default()
@@ -89,7 +87,7 @@ impl<V: Scalar> Decidable for PriorityQueue<V> {
         Knowledge {
             monitor: Some((Algorithm::PriorityQueueMonitor, collection::priority_queue)),
             removable: |model, history, _| {
-                removals::by_value(model.is_empty(), history, collection::priority_role)
+                by_value(model.is_empty(), history, collection::priority_role)
             },
             words: Some(Words::PRIORITY_QUEUE),
             ..Knowledge::default()
@@ -101,7 +99,7 @@ impl<V: Scalar> Decidable for Deque<V> {
     fn knowledge() -> Knowledge<Self> {
         Knowledge {
             removable: |model, history, _| {
-                removals::by_value(model.is_empty(), history, collection::deque_role)
+                by_value(model.is_empty(), history, collection::deque_role)
             },
             ..Knowledge::default()
         }
@@ -168,13 +166,35 @@ impl Decidable for Mutex {
 }
 
 impl Decidable for Counter {}
-impl<K: Scalar, V: Scalar> Decidable for linpoint_spec::AccessorMap<K, V> {}
+impl<K: Scalar, V: Scalar> Decidable for AccessorMap<K, V> {}
 impl<V: Scalar + Default> Decidable for Mcas<V> {}
 impl<V: Scalar> Decidable for Vector<V> {}
 impl<K: Scalar, V: Scalar> Decidable for MultiRegister<K, V> {}
 
 impl<K: Scalar, M: Decidable> Decidable for Keyed<K, M> {
     fn knowledge() -> Knowledge<Self> {
-        Knowledge { removable: removals::of_one_key, ..Knowledge::default() }
+        Knowledge { removable: of_one_key, ..Knowledge::default() }
     }
+}
+
+/// What the inner model can remove, once only one key is left.
+fn of_one_key<K: Scalar, M: Decidable>(
+    model: &Keyed<K, M>,
+    history: &History<Keyed<K, M>>,
+    in_real_time: bool,
+) -> Vec<Vec<usize>> {
+    if *model != Keyed::new(model.initial().clone()) {
+        return Vec::new();
+    }
+    let mut only_key = None;
+    let mut inner = Vec::with_capacity(history.len());
+    for operation in history.operations() {
+        let Operation { thread, line, op: (ref key, ref op), call, ref returned } = *operation;
+        if *only_key.get_or_insert(key) != key {
+            return Vec::new();
+        }
+        inner.push(Operation { thread, line, op: op.clone(), call, returned: returned.clone() });
+    }
+    let Ok(inner) = History::new(inner) else { return Vec::new() };
+    removals::groups(&TypedKnown::new(model.initial(), &inner, M::knowledge()), in_real_time)
 }

@@ -1,10 +1,12 @@
 use linpoint_history::{Budget, Consistency, History};
 use linpoint_spec::Model;
 
-use crate::quiescence::in_busy_periods;
+use crate::erased::case::{Case, Typed};
+use crate::erased::known::{Known, TypedKnown};
+use crate::quiescence::busy_periods;
 use crate::{
-    Algorithm, Decidable, Decision, Finding, Undecided, Verdict, confirms, monitors, search,
-    second_opinion,
+    Algorithm, Decidable, Decision, Finding, Linearized, Undecided, Verdict, confirm, monitors,
+    search, second_opinion,
 };
 
 /// Decides histories under one consistency condition and budget.
@@ -28,106 +30,115 @@ impl Decider {
 
     /// Decides with the quickest method that applies: the model's monitor, or the general search.
     pub fn decide<M: Decidable>(&self, model: &M, history: &History<M>) -> Decision {
-        if !history.has_clock() {
-            return self.search(model, history);
-        }
-        match self.consistency {
-            Consistency::Sequential => self.sequential(model, history),
-            Consistency::Quiescent => {
-                let periods = in_busy_periods(history);
-                // What is linearizable is quiescently consistent, and the stamps narrow the search.
-                self.monitor(model, &periods)
-                    .or_else(|| self.linearizable_at_a_glance(model, history))
-                    .unwrap_or_else(|| self.linearizable(model, &periods))
-            }
-            _ => self.linearizable(model, history),
-        }
-    }
-
-    fn monitor<M: Decidable>(&self, model: &M, history: &History<M>) -> Option<Decision> {
-        let (algorithm, monitor) = M::knowledge().monitor?;
-        monitors::finding(monitor(model, history, &self.budget))
-            .map(|finding| Decision { finding, algorithm })
-    }
-
-    fn linearizable<M: Decidable>(&self, model: &M, history: &History<M>) -> Decision {
-        let decider = Self { consistency: Consistency::Linearizable, ..*self };
-        let on_smaller_model = || {
-            Some(decider.confirmed(
-                model,
-                history,
-                M::knowledge().smaller_search?(model, history, &self.budget)?,
-            ))
-        };
-        self.monitor(model, history)
-            .or_else(on_smaller_model)
-            .unwrap_or_else(|| decider.search(model, history))
-    }
-
-    /// A pass, if half of the time that is left shows the history to be linearizable.
-    fn linearizable_at_a_glance<M: Decidable>(
-        &self,
-        model: &M,
-        history: &History<M>,
-    ) -> Option<Decision> {
-        let decision =
-            Self { budget: self.budget.with_half_the_time(), ..*self }.linearizable(model, history);
-        Some(decision).filter(|decision| decision.verdict() == Verdict::Holds)
-    }
-
-    /// What is linearizable is sequentially consistent, if the stamps keep each thread's own order.
-    fn sequential<M: Decidable>(&self, model: &M, history: &History<M>) -> Decision {
-        let in_order = history
-            .by_thread()
-            .iter()
-            .all(|program| program.is_sorted_by(|&first, &next| history.precedes(first, next)));
-        in_order
-            .then(|| self.linearizable_at_a_glance(model, history))
-            .flatten()
-            .or_else(|| {
-                let (algorithm, monitor) = M::knowledge().sequential_monitor?;
-                let finding = monitor(model, history, &self.budget)?;
-                Some(Decision { algorithm, ..self.confirmed(model, history, finding) })
-            })
-            .unwrap_or_else(|| self.search(model, history))
+        self.decide_known(&TypedKnown::new(model, history, M::knowledge()))
     }
 
     /// Decides with the general search, which works for any model.
     pub fn search<M: Model>(&self, model: &M, history: &History<M>) -> Decision {
-        let finding = match self.consistency {
-            Consistency::Sequential => search::in_program_order(model, history, &self.budget),
-            Consistency::Quiescent => {
-                search::in_real_time(model, &in_busy_periods(history), &self.budget)
-            }
-            _ => search::in_real_time(model, history, &self.budget),
-        };
-        self.confirmed(model, history, finding)
-    }
-
-    fn confirmed<M: Model>(&self, model: &M, history: &History<M>, finding: Finding) -> Decision {
-        let finding = match finding {
-            Finding::Holds(Some(order)) if !confirms(model, history, self.consistency, &order) => {
-                Finding::Unknown(Undecided::Unconfirmed)
-            }
-            finding => finding,
-        };
-        Decision { finding, algorithm: Algorithm::Search }
+        self.search_case(Typed::new(model, history).case())
     }
 
     /// Decides with stateright's testers, as a second opinion. They are slow beyond 100 operations.
     pub fn ask_stateright<M: Model>(&self, model: &M, history: &History<M>) -> Decision {
-        let consistent = match self.consistency {
-            Consistency::Sequential => {
-                second_opinion::sequentially_consistent(model, history, &self.budget)
-            }
+        self.ask_stateright_about(Typed::new(model, history).case())
+    }
+
+    pub(crate) fn decide_known(&self, known: &dyn Known) -> Decision {
+        if !known.case().timeline.has_clock() {
+            return self.search_case(known.case());
+        }
+        match self.consistency {
+            Consistency::Sequential => self.sequential(known),
+            Consistency::Quiescent => self.quiescent(known),
+            _ => self.linearizable(known),
+        }
+    }
+
+    fn monitor(&self, known: &dyn Known) -> Option<Decision> {
+        let (algorithm, monitored) = known.monitor(&self.budget)?;
+        let finding = monitors::finding(monitored)?;
+        Some(Decision { finding, algorithm })
+    }
+
+    fn linearizable(&self, known: &dyn Known) -> Decision {
+        if let Some(decision) = self.monitor(known) {
+            return decision;
+        }
+        let decider = Self { consistency: Consistency::Linearizable, ..*self };
+        match known.smaller_search(&self.budget) {
+            Some(finding) => decider.confirmed(known.case(), finding, Algorithm::Search),
+            None => decider.search_case(known.case()),
+        }
+    }
+
+    /// A pass, if half of the time that is left shows the history to be linearizable.
+    fn linearizable_at_a_glance(&self, known: &dyn Known) -> Option<Decision> {
+        let decision = self.with_budget(self.budget.with_half_the_time()).linearizable(known);
+        Some(decision).filter(|decision| decision.verdict() == Verdict::Holds)
+    }
+
+    /// What is linearizable is quiescently consistent, and the stamps narrow the search.
+    fn quiescent(&self, known: &dyn Known) -> Decision {
+        let in_periods = known.in_periods(&busy_periods(known.case().timeline));
+        self.monitor(&*in_periods)
+            .or_else(|| self.linearizable_at_a_glance(known))
+            .unwrap_or_else(|| self.linearizable(&*in_periods))
+    }
+
+    /// What is linearizable is sequentially consistent, if the stamps keep each thread's own order.
+    fn sequential(&self, known: &dyn Known) -> Decision {
+        let case = known.case();
+        let precedes = |&first: &usize, &next: &usize| case.timeline.precedes(first, next);
+        let stamps_keep_programs =
+            case.timeline.by_thread().iter().all(|program| program.is_sorted_by(precedes));
+        if stamps_keep_programs && let Some(pass) = self.linearizable_at_a_glance(known) {
+            return pass;
+        }
+        match known.sequential_monitor(&self.budget) {
+            Some(Decision { finding, algorithm }) => self.confirmed(case, finding, algorithm),
+            None => self.search_case(case),
+        }
+    }
+
+    fn search_case(&self, case: Case<'_>) -> Decision {
+        let finding = match self.consistency {
+            Consistency::Sequential => search::in_program_order(case, &self.budget),
             Consistency::Quiescent => {
-                second_opinion::linearizable(model, &in_busy_periods(history), &self.budget)
+                let periods = busy_periods(case.timeline);
+                search::in_real_time(case.restamped(&periods), &self.budget)
             }
-            _ => second_opinion::linearizable(model, history, &self.budget),
+            _ => search::in_real_time(case, &self.budget),
+        };
+        self.confirmed(case, finding, Algorithm::Search)
+    }
+
+    /// The finding, unless it has an order that the plain check refuses.
+    fn confirmed(&self, case: Case<'_>, finding: Finding, algorithm: Algorithm) -> Decision {
+        let confirms = |order: &[Linearized]| {
+            confirm::is_permitted(case.timeline, self.consistency, order)
+                && case.operations.give_recorded_results(order)
+        };
+        let finding = match finding {
+            Finding::Holds(Some(order)) if !confirms(&order) => {
+                Finding::Unknown(Undecided::Unconfirmed)
+            }
+            finding => finding,
+        };
+        Decision { finding, algorithm }
+    }
+
+    fn ask_stateright_about(&self, case: Case<'_>) -> Decision {
+        let consistent = match self.consistency {
+            Consistency::Sequential => second_opinion::sequentially_consistent(case, &self.budget),
+            Consistency::Quiescent => {
+                let periods = busy_periods(case.timeline);
+                second_opinion::linearizable(case.restamped(&periods), &self.budget)
+            }
+            _ => second_opinion::linearizable(case, &self.budget),
         };
         let finding = match consistent {
             Ok(true) => Finding::Holds(None),
-            Ok(false) => Finding::Violated((0..history.len()).collect()),
+            Ok(false) => Finding::Violated((0..case.timeline.len()).collect()),
             Err(undecided) => Finding::Unknown(undecided),
         };
         Decision { finding, algorithm: Algorithm::Stateright }

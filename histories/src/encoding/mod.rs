@@ -84,7 +84,7 @@ pub trait Encoding: Model {
 
     /// Types a call, under any of its usual names.
     fn decode(&self, call: &Call) -> Result<Self::Op, DecodeError> {
-        let signature = Signature::find::<Self>(&call.op)?;
+        let signature = Signature::find(Self::NAME, Self::OPERATIONS, &call.op)?;
         self.decode_op(signature.name, signature.bind(&call.args, Self::KEYED)?)
     }
 }

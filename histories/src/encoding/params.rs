@@ -59,9 +59,17 @@ impl Params {
 
     /// Fails on the first name that is not a parameter of `M`.
     pub fn check_names<M: Encoding>(&self) -> Result<(), ParamError> {
-        let known: Vec<_> = M::PARAMS.iter().copied().chain([Self::KEYED]).collect();
+        self.check_names_among(M::NAME, M::PARAMS)
+    }
+
+    fn check_names_among(
+        &self,
+        model: &'static str,
+        own: &[&'static str],
+    ) -> Result<(), ParamError> {
+        let known: Vec<_> = own.iter().copied().chain([Self::KEYED]).collect();
         match self.0.keys().find(|name| !known.contains(&name.as_str())) {
-            Some(name) => Err(ParamError::Unknown { model: M::NAME, name: name.clone(), known }),
+            Some(name) => Err(ParamError::Unknown { model, name: name.clone(), known }),
             None => Ok(()),
         }
     }

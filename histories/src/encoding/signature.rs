@@ -1,4 +1,4 @@
-use crate::{Datum, Encoding, Printable, Scalar};
+use crate::{Datum, Printable, Scalar};
 
 /// How an operation is called in files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,9 +75,13 @@ impl Signature {
 
     /// Finds an operation by any of its names. Letter case and punctuation do not count.
     #[inline]
-    pub(crate) fn find<M: Encoding>(name: &str) -> Result<&'static Self, DecodeError> {
-        let exact = M::OPERATIONS.iter().find(|signature| signature.name == name);
-        exact.map_or_else(|| Self::find_loosely(M::NAME, M::OPERATIONS, name), Ok)
+    pub(crate) fn find(
+        model: &'static str,
+        all: &'static [Self],
+        name: &str,
+    ) -> Result<&'static Self, DecodeError> {
+        let exact = all.iter().find(|signature| signature.name == name);
+        exact.map_or_else(|| Self::find_loosely(model, all, name), Ok)
     }
 
     fn find_loosely(

@@ -1,118 +1,92 @@
-//! Collects typed operations into a history.
+//! Collects operations into the parts of a history.
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use super::typing::{TypedList, Untyped, Vocabulary};
 use super::{Cause, ReadError};
-use crate::sort_by_numbers;
-use crate::{Budget, Datum, Encoding, History, InvalidHistory, Operation, Signature, Value, seen};
+use crate::{Budget, InvalidHistory, Value, seen};
 
-pub(super) type Typed<M> =
-    Operation<<M as linpoint_spec::Model>::Op, <M as linpoint_spec::Model>::Ret>;
-pub(super) type ThreadNames = IndexSet<Value, FxBuildHasher>;
+/// Estimates of memory, for the budget.
+const BYTES_PER_THREAD: usize = 64;
+const BYTES_PER_SEEN_ROW: usize = 48;
+const BYTES_PER_SEEN_COUNT: usize = 8;
+
 /// An operation's `seen`, by the threads' names.
 pub(super) type NamedCounts = Vec<(Value, u32)>;
 
-/// An operation that is read but not yet typed.
-pub(super) struct Untyped<'a> {
-    pub signature: &'a Signature,
-    pub args: &'a [Datum],
-    pub call: u64,
-    pub returned: Option<(u64, &'a Datum)>,
+/// What a history is made of, not yet checked.
+pub(super) struct Parts {
+    pub operations: Box<dyn TypedList>,
+    pub threads: Vec<Value>,
+    pub seen: Option<Vec<Vec<u32>>>,
 }
 
-impl Untyped<'_> {
-    #[inline]
-    pub fn typed<M: Encoding>(
-        &self,
-        model: &M,
-        thread: usize,
-        line: u32,
-    ) -> Result<Typed<M>, Cause> {
-        let op = model.decode_op(self.signature.name, self.signature.bind(self.args, M::KEYED)?)?;
-        let returned = match self.returned {
-            Some((end, result)) => Some((end, M::decode_result(&op, self.signature, result)?)),
-            None => None,
-        };
-        Ok(Operation { thread: thread as u32, line, op, call: self.call, returned })
-    }
-
-    /// An estimate of the memory that its strings and lists take once typed.
-    #[inline]
-    pub fn heap_bytes(&self) -> usize {
-        fn of(datum: &Datum) -> usize {
-            match datum {
-                Datum::Null => 0,
-                Datum::Value(value) => value.as_str().map_or(0, |text| 72 + text.len()),
-                Datum::List(list) => list.iter().map(|element| 24 + of(element)).sum(),
-            }
-        }
-        self.args.iter().chain(self.returned.map(|(_, result)| result)).map(of).sum()
-    }
-}
-
-pub(super) struct Builder<'a, M: Encoding> {
-    pub model: &'a M,
+/// The operations of a file, or of one stretch of it, with its own numbering of threads.
+pub(super) struct Builder<'a> {
+    pub vocabulary: Vocabulary,
     budget: &'a Budget,
-    pub operations: Vec<Typed<M>>,
-    pub threads: ThreadNames,
+    operations: Box<dyn TypedList>,
+    threads: IndexSet<Value, FxBuildHasher>,
     /// The `seen` counts of the operations that have them, with their lines.
-    pub seen: Vec<(u32, NamedCounts)>,
-    pub heap_bytes: usize,
+    seen: Vec<(u32, NamedCounts)>,
+    heap_bytes: usize,
 }
 
-impl<'a, M: Encoding> Builder<'a, M> {
-    pub fn new(model: &'a M, budget: &'a Budget) -> Self {
+impl<'a> Builder<'a> {
+    pub fn new(vocabulary: Vocabulary, operations: Box<dyn TypedList>, budget: &'a Budget) -> Self {
         Self {
-            model,
+            vocabulary,
             budget,
-            operations: Vec::new(),
-            threads: ThreadNames::default(),
+            operations,
+            threads: IndexSet::default(),
             seen: Vec::new(),
             heap_bytes: 0,
         }
     }
 
+    /// An empty builder for a stretch of the same file, with room for `capacity` operations.
+    pub fn for_stretch(&self, capacity: usize) -> Self {
+        Self::new(self.vocabulary, self.operations.empty(capacity), self.budget)
+    }
+
+    #[inline]
     pub fn push(&mut self, thread: Value, line: u32, operation: &Untyped<'_>) -> Result<(), Cause> {
-        let thread = self.threads.insert_full(thread).0;
-        self.operations.push(operation.typed(self.model, thread, line)?);
+        let (thread, _) = self.threads.insert_full(thread);
+        self.operations.push(operation, thread as u32, line)?;
         self.heap_bytes += operation.heap_bytes();
         Ok(())
     }
 
+    /// Adds the `seen` of the operation that was pushed last.
+    pub fn push_seen(&mut self, line: u32, counts: NamedCounts) {
+        self.heap_bytes += BYTES_PER_SEEN_ROW + size_of_val(&counts[..]);
+        self.seen.push((line, counts));
+    }
+
+    /// Adds the next stretch of the file.
+    pub fn append(&mut self, stretch: Self) {
+        let mut numbers = Vec::with_capacity(stretch.threads.len());
+        for name in stretch.threads {
+            let (number, _) = self.threads.insert_full(name);
+            numbers.push(number as u32);
+        }
+        self.operations.append(stretch.operations, &numbers);
+        self.seen.extend(stretch.seen);
+        self.heap_bytes += stretch.heap_bytes;
+    }
+
     pub fn check_budget(&self) -> Result<(), ReadError> {
-        let bytes = size_of_val(&self.operations[..]) + self.threads.len() * 64 + self.heap_bytes;
+        let bytes =
+            self.operations.bytes() + self.threads.len() * BYTES_PER_THREAD + self.heap_bytes;
         self.budget.check(bytes).map_err(|out_of| Cause::Budget(out_of).in_file())
     }
 
-    pub fn finish(mut self) -> Result<History<M>, ReadError> {
-        let invalid = |error: InvalidHistory| Cause::Invalid(error.clone()).at(error.line());
-        sort_by_numbers(&mut self.operations, |operation| [operation.line.into()]);
+    pub fn finish(mut self) -> Result<Parts, ReadError> {
+        self.operations.sort_by_line();
         self.sort_threads();
-        let counts = if self.seen.is_empty() {
-            None
-        } else if self.seen.len() < self.operations.len() {
-            let has_seen = |line| self.seen.binary_search_by_key(&line, |(line, _)| *line).is_ok();
-            let first = self.operations[0].line;
-            let mut lines = self.operations.iter().map(|operation| operation.line);
-            let line = lines.find(|&line| has_seen(line) != has_seen(first)).unwrap_or(first);
-            return Err(invalid(InvalidHistory::SeenMixed { line }));
-        } else if self.threads.len() > seen::MAX_THREADS {
-            return Err(invalid(InvalidHistory::SeenTooWide {
-                line: self.seen[0].0,
-                most: seen::MAX_THREADS,
-            }));
-        } else {
-            self.heap_bytes += self.operations.len() * (self.threads.len() * 8 + 48);
-            self.check_budget()?;
-            let rows = self
-                .seen
-                .iter()
-                .map(|(line, named)| self.count_row(named).map_err(|cause| cause.at(*line)));
-            Some(rows.collect::<Result<Vec<_>, _>>()?)
-        };
-        History::from_parts(self.operations, self.threads.into_iter().collect(), counts.as_deref())
-            .map_err(invalid)
+        let seen = if self.seen.is_empty() { None } else { Some(self.count_rows()?) };
+        Ok(Parts { operations: self.operations, threads: self.threads.into_iter().collect(), seen })
     }
 
     /// Numbers the threads in the order of their names, whatever the order of the lines.
@@ -122,11 +96,36 @@ impl<'a, M: Encoding> Builder<'a, M> {
         }
         let unsorted = self.threads.clone();
         self.threads.sort_unstable();
-        let numbers: Vec<_> =
-            unsorted.iter().filter_map(|name| self.threads.get_index_of(name)).collect();
-        for operation in &mut self.operations {
-            operation.thread = numbers[operation.thread as usize] as u32;
+        let places = unsorted.iter().filter_map(|name| self.threads.get_index_of(name));
+        let numbers: Vec<_> = places.map(|place| place as u32).collect();
+        self.operations.renumber_threads(&numbers);
+    }
+
+    /// Each operation's `seen`, by the threads' numbers.
+    fn count_rows(&mut self) -> Result<Vec<Vec<u32>>, ReadError> {
+        let operations = self.operations.spans().count();
+        if self.seen.len() < operations {
+            let line = self.first_line_that_differs_in_seen();
+            return Err(ReadError::invalid(InvalidHistory::SeenMixed { line }));
         }
+        if self.threads.len() > seen::MAX_THREADS {
+            let (line, _) = self.seen[0];
+            let too_wide = InvalidHistory::SeenTooWide { line, most: seen::MAX_THREADS };
+            return Err(ReadError::invalid(too_wide));
+        }
+        let row_bytes = BYTES_PER_SEEN_ROW + self.threads.len() * BYTES_PER_SEEN_COUNT;
+        self.heap_bytes += operations * row_bytes;
+        self.check_budget()?;
+        let rows = self.seen.iter();
+        rows.map(|(line, named)| self.count_row(named).map_err(|cause| cause.at(*line))).collect()
+    }
+
+    fn first_line_that_differs_in_seen(&self) -> u32 {
+        let spans = self.operations.spans();
+        let has_seen = |line| self.seen.binary_search_by_key(&line, |(line, _)| *line).is_ok();
+        let first = spans.span(0).line;
+        let mut lines = (0..spans.count()).map(|index| spans.span(index).line);
+        lines.find(|&line| has_seen(line) != has_seen(first)).unwrap_or(first)
     }
 
     fn count_row(&self, named: &NamedCounts) -> Result<Vec<u32>, Cause> {

@@ -14,6 +14,13 @@ pub struct ReadError {
     pub cause: Box<Cause>,
 }
 
+impl ReadError {
+    pub(super) fn invalid(error: InvalidHistory) -> Self {
+        let line = error.line();
+        Cause::Invalid(error).at(line)
+    }
+}
+
 impl Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(line) = self.line {

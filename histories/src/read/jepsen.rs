@@ -2,9 +2,10 @@
 
 use indexmap::IndexMap;
 
-use super::builder::{Builder, Untyped};
+use super::builder::Builder;
+use super::typing::{Untyped, Vocabulary};
 use super::{Cause, ReadError};
-use crate::{Datum, Encoding, Returns, Signature, Value};
+use crate::{Datum, Returns, Signature, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -54,22 +55,21 @@ impl<'a> Reader<'a> {
         Ok(Self { first: events()?, events })
     }
 
-    pub fn looks_keyed<M: Encoding>(&self) -> bool {
+    pub fn looks_keyed(&self, vocabulary: Vocabulary) -> bool {
         let Some(first) = &self.first else { return false };
-        let Ok(signature) = Signature::find::<M>(&first.function) else { return false };
+        let Ok(signature) = vocabulary.find(&first.function) else { return false };
         if signature.args.first() == Some(&"key") && first.key.is_some() {
             return false;
         }
         match first.value.as_list() {
             _ if first.key.is_some() => true,
             Some([Datum::Value(_), Datum::List(_)]) => true,
-
             Some([Datum::Value(_), _]) => signature.args.len() < 2 && !asks_about_key(signature),
             _ => false,
         }
     }
 
-    pub fn read<M: Encoding>(mut self, builder: &mut Builder<'_, M>) -> Result<(), ReadError> {
+    pub fn read(mut self, builder: &mut Builder<'_>) -> Result<(), ReadError> {
         let mut open = IndexMap::<Value, (u64, Event)>::new();
         let mut next = self.first.take();
         let mut clock = 0;
@@ -96,8 +96,8 @@ fn asks_about_key(signature: &Signature) -> bool {
     signature.args.len() == 1 && matches!(signature.returns, Returns::Item | Returns::Answer)
 }
 
-fn complete<M: Encoding>(
-    builder: &mut Builder<'_, M>,
+fn complete(
+    builder: &mut Builder<'_>,
     invoked: Option<(u64, Event)>,
     end: u64,
     event: &Event,
@@ -120,21 +120,22 @@ fn complete<M: Encoding>(
     }
 }
 
-fn add<M: Encoding>(
-    builder: &mut Builder<'_, M>,
+fn add(
+    builder: &mut Builder<'_>,
     call: u64,
     invocation: &Event,
     completion: Option<(u64, &Event)>,
 ) -> Result<(), ReadError> {
     let at_call = |cause: Cause| cause.at(invocation.line);
+    let keyed = builder.vocabulary.keyed;
     let signature =
-        Signature::find::<M>(&invocation.function).map_err(|error| at_call(error.into()))?;
-    let (key, asked) = split_key::<M>(invocation).map_err(at_call)?;
+        builder.vocabulary.find(&invocation.function).map_err(|error| at_call(error.into()))?;
+    let (key, asked) = split_key(invocation, keyed).map_err(at_call)?;
     let mut given = asked;
     let mut result = None;
     if let Some((end, event)) = completion {
         let at_end = |cause: Cause| cause.at(event.line);
-        let (other_key, answer) = split_key::<M>(event).map_err(at_end)?;
+        let (other_key, answer) = split_key(event, keyed).map_err(at_end)?;
         if let Some(other) = other_key.filter(|_| other_key != key) {
             return Err(at_end(Cause::wrong_field("key", "that of the invocation", other)));
         }
@@ -148,7 +149,7 @@ fn add<M: Encoding>(
         result = Some((end, stated.map_err(at_end)?));
     }
     let mut args: Vec<_> = key.into_iter().cloned().collect();
-    let wanted = (signature.args.len() + usize::from(M::KEYED)).saturating_sub(args.len());
+    let wanted = (signature.args.len() + usize::from(keyed)).saturating_sub(args.len());
     match given.as_list() {
         Some(list) if wanted > 1 || signature.is_variadic() => args.extend_from_slice(list),
         Some([key, _]) if wanted == 1 && asks_about_key(signature) => args.push(key.clone()),
@@ -161,10 +162,10 @@ fn add<M: Encoding>(
 }
 
 /// The key, from `:key` or from an independent history's `[key value]`, and the value without it.
-fn split_key<M: Encoding>(event: &Event) -> Result<(Option<&Datum>, &Datum), Cause> {
+fn split_key(event: &Event, keyed: bool) -> Result<(Option<&Datum>, &Datum), Cause> {
     match (&event.key, event.value.as_list()) {
-        (None, Some([key, value])) if M::KEYED => Ok((Some(key), value)),
-        (None, _) if M::KEYED => {
+        (None, Some([key, value])) if keyed => Ok((Some(key), value)),
+        (None, _) if keyed => {
             Err(Cause::wrong_field("value", "[key value], as in the first entry", &event.value))
         }
         (key, _) => Ok((key.as_ref(), &event.value)),

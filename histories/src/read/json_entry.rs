@@ -147,7 +147,12 @@ impl Key {
     const NAMES: [&str; 8] =
         ["thread", "op", "args", "result", "call", "return", "seen", "linpoint"];
 
-    #[inline]
+    /// Its place in a set of keys.
+    fn bit(self) -> u8 {
+        1 << self as u8
+    }
+
+    #[inline(always)]
     fn named(name: &str) -> Option<Self> {
         Some(match name {
             "thread" => Self::Thread,
@@ -163,6 +168,43 @@ impl Key {
     }
 }
 
+/// A name in an operation's braces.
+enum Name {
+    Exact(Key),
+    /// A key in another letter case, or with spaces around it.
+    Loose(Key),
+    Unknown,
+}
+
+impl Name {
+    #[cold]
+    fn loosely(name: &str) -> Self {
+        Key::named(&name.trim().to_ascii_lowercase()).map_or(Self::Unknown, Self::Loose)
+    }
+}
+
+impl<'de> Deserialize<'de> for Name {
+    #[inline]
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_str(NameVisitor)
+    }
+}
+
+struct NameVisitor;
+
+impl Visitor<'_> for NameVisitor {
+    type Value = Name;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a string")
+    }
+
+    #[inline]
+    fn visit_str<E: de::Error>(self, name: &str) -> Result<Name, E> {
+        Ok(Key::named(name).map_or_else(|| Name::loosely(name), Name::Exact))
+    }
+}
+
 impl<'a> Visitor<'a> for &mut Fields<'a> {
     type Value = ();
 
@@ -172,27 +214,24 @@ impl<'a> Visitor<'a> for &mut Fields<'a> {
 
     fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> Result<(), A::Error> {
         // A key in another letter case counts unless the key itself is there too.
-        let (mut spelled_exactly, mut spelled_otherwise) = (0u8, 0u8);
-        while let Some(Word(name)) = map.next_key()? {
-            let (key, spelled) = match Key::named(&name) {
-                Some(key) => (Some(key), &mut spelled_exactly),
-                None => {
-                    let key = Key::named(&name.trim().to_ascii_lowercase());
-                    (
-                        key.filter(|&key| spelled_exactly & 1 << key as u8 == 0),
-                        &mut spelled_otherwise,
-                    )
+        let mut spelled_exactly = 0;
+        let mut spelled_otherwise = 0;
+        while let Some(name) = map.next_key()? {
+            let (key, spelled) = match name {
+                Name::Exact(key) => (key, &mut spelled_exactly),
+                Name::Loose(key) if spelled_exactly & key.bit() == 0 => {
+                    (key, &mut spelled_otherwise)
+                }
+                Name::Loose(_) | Name::Unknown => {
+                    map.next_value::<IgnoredAny>()?;
+                    continue;
                 }
             };
-            let Some(key) = key else {
-                map.next_value::<IgnoredAny>()?;
-                continue;
-            };
             self.reading = Some(Key::NAMES[key as usize]);
-            if *spelled & 1 << key as u8 != 0 {
+            if *spelled & key.bit() != 0 {
                 return Err(de::Error::custom("the key stands twice"));
             }
-            *spelled |= 1 << key as u8;
+            *spelled |= key.bit();
             match key {
                 Key::Thread => self.thread = map.next_value()?,
                 Key::Op => self.op = Some(map.next_value::<Word>()?.0),

@@ -2,9 +2,7 @@
 
 use std::io::{self, Cursor, Read};
 
-use encoding_rs::{UTF_16BE, UTF_16LE};
-use encoding_rs_io::DecodeReaderBytesBuilder;
-
+use super::utf16::{ByteOrder, Utf16};
 use super::{Cause, ReadError};
 
 /// How much of the text decides its format.
@@ -13,8 +11,8 @@ pub(super) const HEAD_BYTES: usize = 64 << 10;
 pub(super) type Text<'a> = Box<dyn Read + 'a>;
 
 /// The whole text, and a copy of its start.
-pub(super) fn decode<'a>(bytes: impl Read + 'a) -> Result<(Text<'a>, String), ReadError> {
-    let (mut bytes, start) = peek(Box::new(bytes), 4)?;
+pub(super) fn decode(bytes: Text<'_>) -> Result<(Text<'_>, String), ReadError> {
+    let (mut bytes, start) = peek(bytes, 4)?;
     let utf16 = match start[..] {
         [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] | [1..=255, 0, 0, 0] | [0, 0, 0, 1..=255] => {
             return Err(Cause::NotText("UTF-32").in_file());
@@ -22,13 +20,12 @@ pub(super) fn decode<'a>(bytes: impl Read + 'a) -> Result<(Text<'a>, String), Re
         [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4] | [0x28, 0xb5, 0x2f, 0xfd] => {
             return Err(Cause::NotText("compressed").in_file());
         }
-        [0xff, 0xfe, ..] | [1..=255, 0, ..] => Some(UTF_16LE),
-        [0xfe, 0xff, ..] | [0, 1..=255, ..] => Some(UTF_16BE),
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => Some(ByteOrder::LittleEndian),
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => Some(ByteOrder::BigEndian),
         _ => None,
     };
-    if utf16.is_some() {
-        bytes =
-            Box::new(DecodeReaderBytesBuilder::new().encoding(utf16).strip_bom(true).build(bytes));
+    if let Some(order) = utf16 {
+        bytes = Box::new(Utf16::new(bytes, order));
     }
     let (mut text, mut head) = peek(bytes, HEAD_BYTES)?;
     while head.starts_with("\u{feff}".as_bytes()) {
@@ -54,7 +51,11 @@ struct CarriageReturnsAsLineFeeds<R>(R);
 impl<R: Read> Read for CarriageReturnsAsLineFeeds<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.0.read(buffer)?;
-        buffer[..count].iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+        for byte in &mut buffer[..count] {
+            if *byte == b'\r' {
+                *byte = b'\n';
+            }
+        }
         Ok(count)
     }
 }

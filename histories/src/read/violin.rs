@@ -2,10 +2,11 @@
 
 use indexmap::IndexMap;
 
-use super::builder::{Builder, Untyped};
+use super::builder::Builder;
 use super::input::{Entry, Input};
+use super::typing::{Untyped, Vocabulary};
 use super::{Cause, ReadError};
-use crate::{Datum, Encoding, Header, Returns, Signature, Value};
+use crate::{Datum, Header, Returns, Signature, Value};
 
 enum Event<'a> {
     Call(&'a str),
@@ -49,7 +50,7 @@ struct OpenCall {
 }
 
 impl OpenCall {
-    fn parse<M: Encoding>(line: u32, stamp: u64, text: &str) -> Result<Self, Cause> {
+    fn parse(vocabulary: Vocabulary, line: u32, stamp: u64, text: &str) -> Result<Self, Cause> {
         let (name, args) = match text.split_once('(') {
             Some((name, args)) => (name, args.strip_suffix(')').ok_or(Cause::CutOff)?),
             None => (text, ""),
@@ -60,7 +61,7 @@ impl OpenCall {
             .filter(|arg| !arg.is_empty())
             .map(Datum::from_word)
             .collect();
-        Ok(Self { line, stamp, signature: Signature::find::<M>(name.trim())?, args })
+        Ok(Self { line, stamp, signature: vocabulary.find(name.trim())?, args })
     }
 
     fn result(&self, word: &str) -> Result<Datum, Cause> {
@@ -73,9 +74,9 @@ impl OpenCall {
         }
     }
 
-    fn add<M: Encoding>(
+    fn add(
         &self,
-        builder: &mut Builder<'_, M>,
+        builder: &mut Builder<'_>,
         id: Value,
         returned: Option<(u64, &Datum)>,
     ) -> Result<(), ReadError> {
@@ -100,7 +101,7 @@ impl<'a> Reader<'a> {
         Ok(Self { input, first })
     }
 
-    pub fn read<M: Encoding>(mut self, builder: &mut Builder<'_, M>) -> Result<(), ReadError> {
+    pub fn read(mut self, builder: &mut Builder<'_>) -> Result<(), ReadError> {
         let mut open = IndexMap::new();
         let mut next = self.first.take();
         while let Some(Entry { line, text }) = next {
@@ -110,10 +111,8 @@ impl<'a> Reader<'a> {
                     return Err(Cause::RepeatedCall(id).at(line));
                 }
                 Some((id, Event::Call(call))) => {
-                    open.insert(
-                        id,
-                        OpenCall::parse::<M>(line, stamp, call).map_err(|cause| cause.at(line))?,
-                    );
+                    let call = OpenCall::parse(builder.vocabulary, line, stamp, call);
+                    open.insert(id, call.map_err(|cause| cause.at(line))?);
                 }
                 Some((id, Event::Return(word))) => {
                     let call = open

@@ -35,15 +35,17 @@ impl Relation {
     #[inline]
     fn earliest(&mut self, flags: &[u8]) -> [Option<(u64, u32)>; 2] {
         let mut least = 0;
-        self.first_two.each_mut().map(|place| {
+        let mut earliest = [None; 2];
+        for (place, end) in self.first_two.iter_mut().zip(&mut earliest) {
             *place = least.max(*place);
             while self.ends.get(*place).is_some_and(|&(_, value)| flags[value as usize] & GONE != 0)
             {
                 *place += 1;
             }
             least = *place + 1;
-            self.ends.get(*place).copied()
-        })
+            *end = self.ends.get(*place).copied();
+        }
+        earliest
     }
 
     /// Releases the values that no longer wait for any other.

@@ -9,6 +9,8 @@ use std::sync::Arc;
 use linpoint_history::{Budget, History, Operation, Scalar};
 use linpoint_spec::{Kv, KvOp, Model, Reply};
 
+use crate::erased::case::Typed;
+use crate::erased::states::states_of;
 use crate::{Finding, search};
 
 /// The results that begin with the string so far, as a range of a key's sorted results.
@@ -87,7 +89,8 @@ pub(crate) fn search<K: Scalar>(
     budget: &Budget,
 ) -> Option<Finding> {
     let operations = history.operations();
-    let parts = search::split(history);
+    let typed = Typed::new(model, history);
+    let parts = search::split(typed.case());
     let key_of = |index: &u32| operations[*index as usize].op.key();
     let is_well_typed =
         |operation: &Operation<KvOp<K>, Reply<String>>| match (&operation.op, operation.result()) {
@@ -124,9 +127,9 @@ pub(crate) fn search<K: Scalar>(
                 returned,
             }
         };
-        own().map(smaller).collect()
+        states_of(&Text(None), own().map(smaller).collect())
     };
-    Some(search::translated(history, &parts, &Text(None), translate, budget))
+    Some(search::translated(typed.case(), &parts, &translate, budget))
 }
 
 fn text_of(reply: &Reply<String>) -> Option<&[u8]> {

@@ -11,6 +11,7 @@ use linpoint_spec::{Set, SetOp};
 use rayon::prelude::*;
 
 use super::{Conflict, PARALLEL_FROM, Stop};
+use crate::erased::case::Typed;
 use crate::search::split;
 
 const BYTES_PER_OPERATION: usize = 64;
@@ -32,7 +33,7 @@ pub(crate) fn set<K: Scalar>(
         let mut keys = part.chunk_by(|&a, &b| operations[a].op.key() == operations[b].op.key());
         keys.find(|indices| !holds(operations, indices)).map(<[_]>::to_vec)
     };
-    let parts = split(history);
+    let parts = split(Typed::new(model, history).case());
     let violated = if history.len() < PARALLEL_FROM {
         parts.iter().find_map(violated_key)
     } else {

@@ -1,10 +1,16 @@
 //! The places that the search need not visit again. Keys are compared whole, never by hash alone.
 
-use std::hash::{Hash, Hasher};
-
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
+
+use crate::erased::distinct::Distinct;
+use crate::erased::states::{Slot, States};
+
+/// Estimates of what the tables take for each entry, beyond its contents.
+const BYTES_PER_PROGRESS: usize = 128;
+const BYTES_PER_STATE: usize = 48;
+const BYTES_PER_VISIT: usize = 128;
 
 /// A set of pending operations, one bit each.
 #[derive(Clone, Default)]
@@ -31,90 +37,74 @@ impl Used {
 /// How many operations of each chain are taken.
 type Taken = SmallVec<[u32; 8]>;
 
-pub(super) struct Memo<M> {
+#[derive(Default)]
+pub(super) struct Memo {
     progress: IndexSet<Taken, FxBuildHasher>,
-    states: IndexSet<M, FxBuildHasher>,
+    distinct: Distinct,
     /// By progress and state, the smallest sets of pending operations that led there.
-    visits: FxHashMap<(u32, u32), SmallVec<[Used; 1]>>,
+    visits: FxHashMap<(u32, Slot), SmallVec<[Used; 1]>>,
     bytes: usize,
 }
 
-impl<M: Clone + Eq + Hash> Memo<M> {
-    pub fn new() -> Self {
-        Self {
-            progress: IndexSet::default(),
-            states: IndexSet::default(),
-            visits: FxHashMap::default(),
-            bytes: 0,
-        }
-    }
-
+impl Memo {
     pub fn bytes(&self) -> usize {
         self.bytes
     }
 
     /// Whether this progress and state were reached before with a subset of `used`.
     /// That visit had every choice that this one has.
-    pub fn covers(&self, taken: &[u32], state: &M, used: &Used) -> bool {
-        // Progress first: on a walk that never turns back, no state is ever hashed.
-        let earlier = || {
-            let progress = self.progress.get_index_of(taken)? as u32;
-            self.visits.get(&(progress, self.states.get_index_of(state)? as u32))
-        };
-        earlier().is_some_and(|earlier| earlier.iter().any(|earlier| earlier.is_subset_of(used)))
+    pub fn covers(&self, taken: &[u32], states: &dyn States, state: Slot, used: &Used) -> bool {
+        // Progress comes first, so that a walk that never turns back hashes no state.
+        let Some(progress) = self.progress.get_index_of(taken) else { return false };
+        let Some(state) = self.distinct.find(states, state) else { return false };
+        let Some(visits) = self.visits.get(&(progress as u32, state)) else { return false };
+        visits.iter().any(|earlier| earlier.is_subset_of(used))
     }
 
     /// The number under which [`Memo::insert`] knows this progress.
     pub fn progress(&mut self, taken: &[u32]) -> u32 {
-        let number = self.progress.get_index_of(taken).unwrap_or_else(|| {
-            self.bytes += 128 + size_of_val(taken);
-            self.progress.insert_full(taken.into()).0
-        });
+        if let Some(number) = self.progress.get_index_of(taken) {
+            return number as u32;
+        }
+        self.bytes += BYTES_PER_PROGRESS + size_of_val(taken);
+        let (number, _) = self.progress.insert_full(Taken::from_slice(taken));
         number as u32
     }
 
     /// Records a visit, and returns false if an earlier one covers it.
-    pub fn insert(&mut self, progress: u32, state: &M, used: &Used) -> bool {
-        let state = self.states.get_index_of(state).unwrap_or_else(|| {
-            self.bytes += 48 + estimated_bytes(state);
-            self.states.insert_full(state.clone()).0
-        });
-        let earlier = self.visits.entry((progress, state as u32)).or_default();
+    pub fn insert(
+        &mut self,
+        progress: u32,
+        states: &mut dyn States,
+        state: Slot,
+        used: &Used,
+    ) -> bool {
+        let kept = self.distinct.intern(states, state);
+        if kept.is_new {
+            self.bytes += BYTES_PER_STATE + states.bytes(state);
+        }
+        let earlier = self.visits.entry((progress, kept.slot)).or_default();
         if earlier.iter().any(|earlier| earlier.is_subset_of(used)) {
             return false;
         }
         earlier.retain(|earlier| !used.is_subset_of(earlier));
-        earlier.push(used.clone());
-        self.bytes += 128 + size_of_val(&used.0[..]);
+        earlier.push(Used(SmallVec::from_slice(&used.0)));
+        self.bytes += BYTES_PER_VISIT + size_of_val(&used.0[..]);
         true
     }
 }
 
-/// A model cannot say how large it is, but what it feeds to a hasher grows as it does.
-pub(crate) fn estimated_bytes(state: &impl Hash) -> usize {
-    struct Scale(usize);
-
-    impl Hasher for Scale {
-        fn write(&mut self, bytes: &[u8]) {
-            self.0 += bytes.len();
-        }
-
-        fn finish(&self) -> u64 {
-            self.0 as u64
-        }
-    }
-
-    // A B-tree's first node is allocated whole, however little it holds.
-    const SMALLEST_ALLOCATION: usize = 512;
-    let mut scale = Scale(0);
-    state.hash(&mut scale);
-    2 * size_of_val(state) + SMALLEST_ALLOCATION + 2 * scale.0
-}
-
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use std::hash::{Hash, Hasher};
 
+    use linpoint_history::Operation;
+    use linpoint_spec::Model;
+
+    use super::*;
+    use crate::erased::states::states_of;
+
+    /// A counter whose states all have the same hash.
     #[derive(Clone, PartialEq, Eq)]
     struct Colliding(u8);
 
@@ -122,27 +112,47 @@ mod tests {
         fn hash<H: Hasher>(&self, _state: &mut H) {}
     }
 
+    impl Model for Colliding {
+        type Op = ();
+        type Ret = ();
+
+        fn apply(&mut self, _increment: &()) {
+            self.0 += 1;
+        }
+    }
+
+    fn colliding_states() -> Box<dyn States> {
+        let increment = Operation { thread: 0, line: 1, op: (), call: 0, returned: None };
+        states_of(&Colliding(0), vec![increment].into())
+    }
+
     #[test]
     fn states_whose_hashes_collide_stay_apart() {
-        let mut memo = Memo::new();
+        let mut states = colliding_states();
+        let equal = states.copy(Slot::FIRST);
+        let different = states.successor(Slot::FIRST, 0, 0).unwrap();
+        let mut memo = Memo::default();
         let progress = memo.progress(&[1, 2]);
-        assert!(memo.insert(progress, &Colliding(1), &Used::default()));
-        assert!(memo.covers(&[1, 2], &Colliding(1), &Used::default()));
-        assert!(!memo.covers(&[1, 2], &Colliding(2), &Used::default()));
+        assert!(memo.insert(progress, &mut *states, Slot::FIRST, &Used::default()));
+        assert!(memo.covers(&[1, 2], &*states, equal, &Used::default()));
+        assert!(!memo.covers(&[1, 2], &*states, different, &Used::default()));
     }
 
     #[test]
     fn a_visit_covers_only_those_that_used_more() {
-        let used = |pending: &[u32]| {
+        let used = |numbers: &[u32]| {
             let mut used = Used::default();
-            pending.iter().for_each(|&pending| used.toggle(pending));
+            for &pending in numbers {
+                used.toggle(pending);
+            }
             used
         };
-        let mut memo = Memo::new();
+        let mut states = colliding_states();
+        let mut memo = Memo::default();
         let progress = memo.progress(&[0]);
-        memo.insert(progress, &0, &used(&[1, 70]));
-        assert!(memo.covers(&[0], &0, &used(&[1, 2, 70])));
-        assert!(!memo.covers(&[0], &0, &used(&[1])));
-        assert!(!memo.covers(&[0], &0, &used(&[1, 6])));
+        memo.insert(progress, &mut *states, Slot::FIRST, &used(&[1, 70]));
+        assert!(memo.covers(&[0], &*states, Slot::FIRST, &used(&[1, 2, 70])));
+        assert!(!memo.covers(&[0], &*states, Slot::FIRST, &used(&[1])));
+        assert!(!memo.covers(&[0], &*states, Slot::FIRST, &used(&[1, 6])));
     }
 }

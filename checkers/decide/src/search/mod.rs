@@ -6,57 +6,49 @@ mod parts;
 mod snapshots;
 mod walk;
 
-use linpoint_history::{Budget, History, Operation};
-use linpoint_spec::Model;
+use linpoint_history::Budget;
 
 use crate::Finding;
-pub(crate) use memo::estimated_bytes;
-use order::Order;
+use crate::erased::case::Case;
+use crate::erased::states::States;
+use order::{Numbering, Order};
 pub(crate) use parts::split;
 use walk::Walk;
 
 /// Searches for an order that keeps "returned before the other was called".
-pub(crate) fn in_real_time<M: Model>(model: &M, history: &History<M>, budget: &Budget) -> Finding {
-    let (operations, walk) = (history.operations(), walk_over(model, history));
-    if history.has_clock() {
-        parts::search(
-            history,
-            &split(history),
-            |part| walk(Order::by_stamps::<M>(operations, part.to_vec())),
-            budget,
-        )
-    } else {
+pub(crate) fn in_real_time(case: Case<'_>, budget: &Budget) -> Finding {
+    if !case.timeline.has_clock() {
         // Parts that are each consistent need not fit together under a partial order.
-        parts::search(history, &parts::whole(history), |_| walk(Order::by_seen(history)), budget)
+        return as_a_whole(case, Order::by_seen, budget);
     }
+    let walk_of = |part: &[u32]| {
+        Walk::new(case.operations.states(), Order::by_stamps(case, part, Numbering::InHistory))
+    };
+    parts::search(case, &split(case), &walk_of, budget)
 }
 
 /// Searches for an order that keeps only each thread's own. This does not compose, so no splitting.
-pub(crate) fn in_program_order<M: Model>(
-    model: &M,
-    history: &History<M>,
-    budget: &Budget,
-) -> Finding {
-    let walk = walk_over(model, history);
-    parts::search(history, &parts::whole(history), |_| walk(Order::by_program(history)), budget)
+pub(crate) fn in_program_order(case: Case<'_>, budget: &Budget) -> Finding {
+    as_a_whole(case, Order::by_program, budget)
 }
+
+fn as_a_whole(case: Case<'_>, order_of: fn(Case<'_>) -> Order, budget: &Budget) -> Finding {
+    let walk_of = |_: &[u32]| Walk::new(case.operations.states(), order_of(case));
+    parts::search(case, &parts::whole(case), &walk_of, budget)
+}
+
+/// Gives states of a smaller model for one part, whose operations it numbers by their places in the
+/// part. It must keep which operations are equal, and which are read-only.
+pub(crate) type Translate<'a> = dyn Fn(&[u32]) -> Box<dyn States> + Sync + 'a;
 
 /// Like [`in_real_time`], with each part translated to a smaller model when its turn comes.
-pub(crate) fn translated<M: Model, Smaller: Model>(
-    history: &History<M>,
+pub(crate) fn translated(
+    case: Case<'_>,
     parts: &[Vec<u32>],
-    start: &Smaller,
-    translate: impl Fn(&[u32]) -> Vec<Operation<Smaller::Op, Smaller::Ret>> + Sync,
+    translate: &Translate<'_>,
     budget: &Budget,
 ) -> Finding {
-    let walk = |part: &[u32]| {
-        let operations = translate(part);
-        let order = Order::by_stamps::<Smaller>(&operations, (0..part.len() as u32).collect());
-        Walk::new(start, operations.into(), order)
-    };
-    parts::search(history, parts, walk, budget)
-}
-
-fn walk_over<'a, M: Model>(model: &M, history: &'a History<M>) -> impl Fn(Order) -> Walk<'a, M> {
-    |order| Walk::new(model, history.operations().into(), order)
+    let walk_of =
+        |part: &[u32]| Walk::new(translate(part), Order::by_stamps(case, part, Numbering::InPart));
+    parts::search(case, parts, &walk_of, budget)
 }

@@ -6,14 +6,23 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use linpoint_history::{History, Operation, sort_by_numbers};
-use linpoint_spec::Model;
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use linpoint_history::sort_by_numbers;
+
+use crate::erased::case::{Case, Operations};
+
+/// What the indices in an [`Order`] count.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Numbering {
+    InHistory,
+    InPart,
+}
 
 pub(super) struct Order {
     pub chains: Vec<Vec<Link>>,
     /// Pending operations, by the stamps of their calls.
     pub pending: Vec<Pending>,
+    pub numbering: Numbering,
     rule: Rule,
 }
 
@@ -28,7 +37,7 @@ pub(super) struct Pending {
     pub index: u32,
     call: u64,
     /// An equal operation that can be taken whenever this one can, and so is taken first.
-    pub earlier_twin: Option<u32>,
+    pub earlier_equal: Option<u32>,
 }
 
 enum Rule {
@@ -37,68 +46,107 @@ enum Rule {
     Counts(Vec<Vec<(u32, u32)>>),
 }
 
-impl Order {
-    pub fn by_stamps<M: Model>(
-        operations: &[Operation<M::Op, M::Ret>],
-        mut by_call: Vec<u32>,
-    ) -> Self {
-        let mut order = Self { chains: Vec::new(), pending: Vec::new(), rule: Rule::Stamps };
-        sort_by_numbers(&mut by_call, |&index| [operations[index as usize].call]);
-        let mut chain_ends = BinaryHeap::<Reverse<(u64, usize)>>::new();
-        let mut last_twin = FxHashMap::default();
-        for index in by_call {
-            let operation = &operations[index as usize];
-            let (call, end) = (operation.call, operation.end());
-            if !operation.is_pending() {
-                let free = chain_ends.peek().is_some_and(|Reverse((end, _))| *end < call);
-                let reused = if free { chain_ends.pop() } else { None };
-                let chain = reused.map_or(order.chains.len(), |Reverse((_, chain))| chain);
-                order.chains.resize_with(order.chains.len().max(chain + 1), Vec::new);
-                order.chains[chain].push(Link { index, call, end });
-                chain_ends.push(Reverse((end, chain)));
-            } else if !M::is_read_only(&operation.op, None) {
-                let earlier_twin = last_twin.insert(&operation.op, order.pending.len() as u32);
-                order.pending.push(Pending { index, call, earlier_twin });
-            }
+/// Of each group of equal pending operations, the latest so far.
+#[derive(Default)]
+struct LatestEqual(HashTable<Latest>);
+
+struct Latest {
+    index: usize,
+    number: u32,
+}
+
+impl LatestEqual {
+    /// Enters a pending operation with its number among the pending, and gives the number of the
+    /// equal one before it.
+    fn replace(&mut self, operations: &dyn Operations, index: usize, number: u32) -> Option<u32> {
+        let hash = operations.hash_call(index);
+        let is_equal = |latest: &Latest| operations.are_equal_calls(latest.index, index);
+        if let Some(latest) = self.0.find_mut(hash, is_equal) {
+            return Some(std::mem::replace(&mut latest.number, number));
         }
-        order
+        let rehash = |latest: &Latest| operations.hash_call(latest.index);
+        self.0.insert_unique(hash, Latest { index, number }, rehash);
+        None
+    }
+}
+
+impl Order {
+    pub fn by_stamps(case: Case<'_>, part: &[u32], numbering: Numbering) -> Self {
+        let mut by_call: Vec<_> = (0..part.len() as u32).collect();
+        sort_by_numbers(&mut by_call, |&place| {
+            [case.timeline.span(part[place as usize] as usize).call]
+        });
+        let mut chains: Vec<Vec<Link>> = Vec::new();
+        let mut chain_ends = BinaryHeap::<Reverse<(u64, usize)>>::new();
+        let mut pending = Vec::new();
+        let mut latest_equal = LatestEqual::default();
+        for place in by_call {
+            let in_history = part[place as usize] as usize;
+            let index = match numbering {
+                Numbering::InHistory => in_history as u32,
+                Numbering::InPart => place,
+            };
+            let span = case.timeline.span(in_history);
+            let call = span.call;
+            if span.is_pending() {
+                if !case.operations.is_read_only(in_history) {
+                    let number = pending.len() as u32;
+                    let earlier_equal = latest_equal.replace(case.operations, in_history, number);
+                    pending.push(Pending { index, call, earlier_equal });
+                }
+                continue;
+            }
+            let chain = match chain_ends.peek() {
+                Some(&Reverse((end, free))) if end < call => {
+                    chain_ends.pop();
+                    free
+                }
+                _ => {
+                    chains.push(Vec::new());
+                    chains.len() - 1
+                }
+            };
+            chains[chain].push(Link { index, call, end: span.end() });
+            chain_ends.push(Reverse((span.end(), chain)));
+        }
+        Self { chains, pending, numbering, rule: Rule::Stamps }
     }
 
-    pub fn by_seen<M: Model>(history: &History<M>) -> Self {
-        Self::by_threads(history, |index, _| {
-            (0..).zip(history.seen(index).unwrap_or_default().to_vec()).collect()
+    pub fn by_seen(case: Case<'_>) -> Self {
+        Self::by_threads(case, |index, _| {
+            let seen = case.timeline.seen(index).unwrap_or_default();
+            (0..).zip(seen.iter().copied()).collect()
         })
     }
 
-    pub fn by_program<M: Model>(history: &History<M>) -> Self {
-        Self::by_threads(history, |index, rank| vec![(history.operations()[index].thread, rank)])
+    pub fn by_program(case: Case<'_>) -> Self {
+        Self::by_threads(case, |index, rank| vec![(case.timeline.span(index).thread, rank)])
     }
 
-    fn by_threads<M: Model>(
-        history: &History<M>,
-        waits_for: impl Fn(usize, u32) -> Vec<(u32, u32)>,
-    ) -> Self {
-        let (mut chains, mut pending) = (Vec::new(), Vec::new());
-        let mut waits = vec![Vec::new(); history.len()];
-        for program in history.by_thread() {
+    fn by_threads(case: Case<'_>, waits_for: impl Fn(usize, u32) -> Vec<(u32, u32)>) -> Self {
+        let mut chains = Vec::new();
+        let mut pending = Vec::new();
+        let mut waits = vec![Vec::new(); case.timeline.len()];
+        for program in case.timeline.by_thread() {
             let mut chain = Vec::new();
             for index in program {
-                let operation = &history.operations()[index];
+                let span = case.timeline.span(index);
+                let call = span.call;
                 waits[index] = waits_for(index, chain.len() as u32);
-                let (index, call) = (index as u32, operation.call);
-                if !operation.is_pending() {
-                    chain.push(Link { index, call, end: operation.end() });
-                } else if !M::is_read_only(&operation.op, None) {
-                    pending.push(Pending { index, call, earlier_twin: None });
+                if !span.is_pending() {
+                    chain.push(Link { index: index as u32, call, end: span.end() });
+                } else if !case.operations.is_read_only(index) {
+                    pending.push(Pending { index: index as u32, call, earlier_equal: None });
                 }
             }
             chains.push(chain);
         }
         sort_by_numbers(&mut pending, |pending| [pending.call]);
-        Self { chains, pending, rule: Rule::Counts(waits) }
+        Self { chains, pending, numbering: Numbering::InHistory, rule: Rule::Counts(waits) }
     }
 
     /// What may come next once `taken` operations of each chain are in the order.
+    #[inline]
     pub fn frontier<'a>(&'a self, taken: &'a [u32]) -> Frontier<'a> {
         let mut frontier = Frontier { order: self, taken, horizon: u64::MAX };
         if let Rule::Stamps = self.rule {
@@ -121,6 +169,7 @@ impl Frontier<'_> {
         chains.filter_map(|((chain, links), &taken)| Some((chain, links.get(taken as usize)?)))
     }
 
+    #[inline]
     fn waits_are_over(&self, index: u32) -> bool {
         match &self.order.rule {
             Rule::Stamps => true,

@@ -1,15 +1,15 @@
 //! The depth-first walk over one part of a history. It can be paused, and it does not recurse.
 
-use std::borrow::Cow;
 use std::cmp::Reverse;
 
-use linpoint_history::Operation;
-use linpoint_spec::Model;
-
-use super::memo::{Memo, Used, estimated_bytes};
-use super::order::Order;
+use super::memo::{Memo, Used};
+use super::order::{Frontier, Link, Numbering, Order};
 use super::snapshots::Snapshots;
 use crate::Linearized;
+use crate::erased::states::{Prospect, Slot, States};
+
+/// The slot of the state at the end of the path.
+const CURRENT: Slot = Slot::FIRST;
 
 #[derive(Clone, Copy)]
 struct Move {
@@ -24,7 +24,7 @@ enum Source {
     Pending(u32),
 }
 
-/// The last move is tried first. This is not generic, so that the sort is compiled once.
+/// The last move is tried first.
 fn soonest_return_last(moves: &mut [Move], order: &Order, taken: &[u32]) {
     moves.sort_by_key(|step| match step.source {
         Source::Chain(chain) => {
@@ -32,6 +32,27 @@ fn soonest_return_last(moves: &mut [Move], order: &Order, taken: &[u32]) {
         }
         Source::Pending(_) => Reverse(u64::MAX),
     });
+}
+
+/// Offers the completed operations that may come next, unless one is a read that fits.
+fn offer_completed(
+    frontier: &Frontier<'_>,
+    states: &mut dyn States,
+    untried: &mut Vec<Move>,
+) -> Option<Move> {
+    for (chain, link) in frontier.completed() {
+        let with = |outcome| Move { index: link.index, outcome, source: Source::Chain(chain) };
+        match states.prospect(CURRENT, link.index) {
+            Prospect::Write { outcomes } => {
+                for outcome in 0..outcomes {
+                    untried.push(with(outcome));
+                }
+            }
+            Prospect::FittingRead { outcome } => return Some(with(outcome)),
+            Prospect::MisfitRead => {}
+        }
+    }
+    None
 }
 
 /// A place where more than one move was possible.
@@ -43,35 +64,33 @@ struct Choice {
     pending_offered: bool,
 }
 
-pub(super) type Operations<'a, M> = Cow<'a, [Operation<<M as Model>::Op, <M as Model>::Ret>]>;
-
 pub(super) enum Ending {
     Legal(Vec<Linearized>),
     NoLegalOrder,
 }
 
-pub(super) struct Walk<'a, M: Model> {
-    operations: Operations<'a, M>,
+pub(super) struct Walk<'a> {
+    states: Box<dyn States + 'a>,
     order: Order,
-    state: M,
     taken: Vec<u32>,
     used: Used,
     left: usize,
     path: Vec<Move>,
     choices: Vec<Choice>,
     untried: Vec<Move>,
-    snapshots: Snapshots<M>,
-    memo: Memo<M>,
+    snapshots: Snapshots,
+    memo: Memo,
     /// Whether the current place leads nowhere, so that the next step is back at a choice.
     stuck: bool,
+    /// Whether no move was made since the deepest choice, so that its state need not be restored.
+    at_choice: bool,
 }
 
-impl<'a, M: Model> Walk<'a, M> {
-    pub fn new(model: &M, operations: Operations<'a, M>, order: Order) -> Self {
+impl<'a> Walk<'a> {
+    pub fn new(states: Box<dyn States + 'a>, order: Order) -> Self {
         let left = order.chains.iter().map(Vec::len).sum();
         Self {
-            operations,
-            state: model.clone(),
+            states,
             taken: vec![0; order.chains.len()],
             order,
             used: Used::default(),
@@ -79,22 +98,23 @@ impl<'a, M: Model> Walk<'a, M> {
             path: Vec::with_capacity(left),
             choices: Vec::new(),
             untried: Vec::new(),
-            snapshots: Snapshots::new(),
-            memo: Memo::new(),
+            snapshots: Snapshots::default(),
+            memo: Memo::default(),
             stuck: false,
+            at_choice: false,
         }
     }
 
-    /// Whether it has its own copy of one part, so that its indices are places in that part.
-    pub fn is_translated(&self) -> bool {
-        matches!(self.operations, Cow::Owned(_))
+    /// What the indices in its legal order count.
+    pub fn numbering(&self) -> Numbering {
+        self.order.numbering
     }
 
     /// An estimate of the memory that it holds.
     pub fn bytes(&self) -> usize {
-        let per_operation = size_of::<Move>() + size_of::<super::order::Link>();
+        let per_operation = size_of::<Move>() + size_of::<Link>();
         self.memo.bytes()
-            + self.snapshots.len() * estimated_bytes(&self.state)
+            + self.snapshots.len() * self.states.bytes(CURRENT)
             + (self.left + self.path.len()) * per_operation
             + size_of_val(&self.choices[..])
             + size_of_val(&self.untried[..])
@@ -122,12 +142,12 @@ impl<'a, M: Model> Walk<'a, M> {
 
     fn advance(&mut self) {
         let untried_from = self.untried.len();
-        if let Some(read) = self.offer_completed() {
+        let frontier = self.order.frontier(&self.taken);
+        if let Some(read) = offer_completed(&frontier, &mut *self.states, &mut self.untried) {
             // A read that fits now can be moved to the front of any legal order of the rest.
             self.untried.truncate(untried_from);
             return self.record(read);
         }
-        let frontier = self.order.frontier(&self.taken);
         let no_pending = frontier.pending().all(|(number, _)| self.used.contains(number));
         if no_pending && self.untried.len() <= untried_from + 1 {
             let only_move =
@@ -139,44 +159,17 @@ impl<'a, M: Model> Walk<'a, M> {
         let after_pending =
             matches!(self.path.last(), Some(Move { source: Source::Pending(_), .. }));
         self.stuck = true;
-        if !after_pending && self.memo.covers(&self.taken, &self.state, &self.used) {
+        if !after_pending && self.memo.covers(&self.taken, &*self.states, CURRENT, &self.used) {
             return self.untried.truncate(untried_from);
         }
         soonest_return_last(&mut self.untried[untried_from..], &self.order, &self.taken);
-        self.snapshots.push(self.choices.len(), self.state.clone());
+        self.snapshots.push(self.choices.len(), &mut *self.states, CURRENT);
         self.choices.push(Choice {
             path_len: self.path.len(),
             untried_from,
             pending_offered: false,
         });
-    }
-
-    /// Offers the completed operations that may come next, unless one is a read that fits.
-    fn offer_completed(&mut self) -> Option<Move> {
-        for (chain, link) in self.order.frontier(&self.taken).completed() {
-            let operation = &self.operations[link.index as usize];
-            let (op, result) = (&operation.op, operation.result());
-            let moves = (0..self.state.outcomes(op) as u32).map(|outcome| Move {
-                index: link.index,
-                outcome,
-                source: Source::Chain(chain),
-            });
-            if !M::is_read_only(op, result) {
-                self.untried.extend(moves);
-                continue;
-            }
-            for read in moves {
-                let found = if M::is_read_only(op, None) {
-                    self.state.apply_outcome(op, read.outcome as usize)
-                } else {
-                    self.state.clone().apply_outcome(op, read.outcome as usize)
-                };
-                if Some(&found) == result {
-                    return Some(read);
-                }
-            }
-        }
-        None
+        self.at_choice = true;
     }
 
     /// Offers the pending operations that lead somewhere new.
@@ -185,27 +178,25 @@ impl<'a, M: Model> Walk<'a, M> {
     /// reaches is never explored again through two.
     fn offer_pending(&mut self) {
         let progress = self.memo.progress(&self.taken);
-        self.memo.insert(progress, &self.state, &self.used);
+        let states = &mut *self.states;
+        self.memo.insert(progress, states, CURRENT, &self.used);
         let offered_from = self.untried.len();
         for (number, pending) in self.order.frontier(&self.taken).pending() {
             if self.used.contains(number)
-                || pending.earlier_twin.is_some_and(|twin| !self.used.contains(twin))
+                || pending.earlier_equal.is_some_and(|equal| !self.used.contains(equal))
             {
                 continue;
             }
-            let op = &self.operations[pending.index as usize].op;
+            let index = pending.index;
             self.used.toggle(number);
-            for outcome in 0..self.state.outcomes(op) {
-                let mut next = self.state.clone();
-                next.apply_outcome(op, outcome);
-                if next != self.state && self.memo.insert(progress, &next, &self.used) {
-                    let source = Source::Pending(number);
-                    self.untried.push(Move {
-                        index: pending.index,
-                        outcome: outcome as u32,
-                        source,
-                    });
+            for outcome in 0..states.outcomes(CURRENT, index) {
+                let Some(next) = states.successor(CURRENT, index, outcome) else { continue };
+                if !states.equal(next, CURRENT)
+                    && self.memo.insert(progress, states, next, &self.used)
+                {
+                    self.untried.push(Move { index, outcome, source: Source::Pending(number) });
                 }
+                states.release(next);
             }
             self.used.toggle(number);
         }
@@ -217,13 +208,18 @@ impl<'a, M: Model> Walk<'a, M> {
         let Choice { untried_from, pending_offered, .. } = self.choices[depth];
         if self.untried.len() == untried_from && pending_offered {
             self.choices.pop();
-            return self.snapshots.truncate(depth);
+            self.at_choice = false;
+            return self.snapshots.truncate(depth, &mut *self.states);
         }
-        self.return_to(depth);
+        if !self.at_choice {
+            self.return_to(depth);
+            self.at_choice = true;
+        }
         if self.untried.len() == untried_from {
             self.choices[depth].pending_offered = true;
             self.offer_pending();
         } else if let Some(next) = self.untried.pop() {
+            self.at_choice = false;
             self.stuck = !self.apply(next);
         }
     }
@@ -238,22 +234,20 @@ impl<'a, M: Model> Walk<'a, M> {
                 Source::Pending(number) => self.used.toggle(number),
             }
         }
-        let (kept_depth, state) = self.snapshots.deepest();
-        self.state.clone_from(state);
-        for depth in kept_depth + 1..=depth {
-            for step in &self.path[self.choices[depth - 1].path_len..self.choices[depth].path_len] {
-                self.state
-                    .apply_outcome(&self.operations[step.index as usize].op, step.outcome as usize);
+        let snapshot = self.snapshots.deepest();
+        self.states.overwrite(CURRENT, snapshot.state);
+        for earlier in snapshot.depth..depth {
+            let replayed = self.choices[earlier].path_len..self.choices[earlier + 1].path_len;
+            for step in &self.path[replayed] {
+                self.states.apply(CURRENT, step.index, step.outcome);
             }
-            self.snapshots.push(depth, self.state.clone());
+            self.snapshots.push(earlier + 1, &mut *self.states, CURRENT);
         }
     }
 
     /// Makes the move, and says whether it gave the recorded result. If not, the state is spoilt.
     fn apply(&mut self, step: Move) -> bool {
-        let operation = &self.operations[step.index as usize];
-        let found = self.state.apply_outcome(&operation.op, step.outcome as usize);
-        let fits = operation.result().is_none_or(|recorded| *recorded == found);
+        let fits = self.states.apply(CURRENT, step.index, step.outcome);
         if fits {
             self.record(step);
         }

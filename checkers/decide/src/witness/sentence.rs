@@ -1,75 +1,31 @@
 //! A witness in words.
 
-use linpoint_history::{Budget, Consistency, History, sort_by_numbers};
+use linpoint_history::erased::{Spelled, Timeline};
+use linpoint_history::{Budget, Consistency, Value, sort_by_numbers};
 
-use crate::Decidable;
+use crate::erased::known::Known;
+use crate::knowledge::words::{Discipline, Words};
 use crate::monitors::{Conflict, Stop, ValueCalls};
 
 /// A longer list ends with a count of the rest.
 const MOST_LISTED: usize = 8;
 const LONGEST_CALL: usize = 90;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Discipline {
-    Fifo,
-    Lifo,
-    Priority,
-    Latest,
+struct Teller<'a> {
+    witness: &'a dyn Spelled,
+    timeline: Timeline<'a>,
 }
 
-/// How one speaks of a model's operations.
-#[derive(Clone, Copy)]
-pub(crate) struct Words {
-    discipline: Discipline,
-    add: &'static str,
-    added: &'static str,
-    remove: &'static str,
-    removed: &'static str,
-}
-
-impl Words {
-    pub const QUEUE: Self = Self {
-        discipline: Discipline::Fifo,
-        add: "enqueue",
-        added: "enqueued",
-        remove: "dequeue",
-        removed: "dequeued",
-    };
-    pub const STACK: Self = Self {
-        discipline: Discipline::Lifo,
-        add: "push",
-        added: "pushed",
-        remove: "pop",
-        removed: "popped",
-    };
-    pub const PRIORITY_QUEUE: Self = Self { discipline: Discipline::Priority, ..Self::STACK };
-    pub const REGISTER: Self = Self {
-        discipline: Discipline::Latest,
-        add: "write",
-        added: "written",
-        remove: "read",
-        removed: "read",
-    };
-}
-
-struct Teller<'a, M: Decidable>(&'a History<M>);
-
-pub(super) fn explain<M: Decidable>(
-    model: &M,
-    witness: &History<M>,
-    consistency: Consistency,
-    in_real_time: bool,
-) -> String {
-    let (knowledge, teller) = (M::knowledge(), Teller(witness));
-    let monitored = knowledge
-        .monitor
-        .filter(|_| in_real_time)
-        .map(|(_, monitor)| monitor(model, witness, &Budget::default()));
-    let told = match (monitored, knowledge.words) {
-        (Some(Err(Stop::Conflict(conflict))), Some(words)) => teller.conflict(&conflict, words),
-        _ => None,
-    };
-    told.unwrap_or_else(|| teller.in_general(consistency))
+pub(super) fn explain(witness: &dyn Known, consistency: Consistency, in_real_time: bool) -> String {
+    let teller = Teller { witness: witness.spelled(), timeline: witness.case().timeline };
+    if in_real_time
+        && let Some(words) = witness.words()
+        && let Some((_, Err(Stop::Conflict(conflict)))) = witness.monitor(&Budget::default())
+        && let Some(story) = teller.conflict(&conflict, words)
+    {
+        return story;
+    }
+    teller.in_general(consistency)
 }
 
 fn listed(mut items: Vec<String>) -> String {
@@ -93,33 +49,29 @@ fn shortened(text: String) -> String {
     }
 }
 
-impl<M: Decidable> Teller<'_, M> {
+impl Teller<'_> {
     fn line(&self, index: usize) -> String {
-        format!("(line {})", self.0.operations()[index].line)
+        format!("(line {})", self.timeline.span(index).line)
     }
 
     fn name(&self, index: usize) -> String {
-        M::encode_op(&self.0.operations()[index].op).op.into_owned()
+        self.witness.call(index).op.into_owned()
     }
 
     fn result(&self, index: usize) -> Option<String> {
-        let operation = &self.0.operations()[index];
-        operation
-            .result()
-            .map(|result| shortened(M::encode_result(&operation.op, result).to_string()))
+        self.witness.result(index).map(|result| shortened(result.to_string()))
     }
 
     /// The value that the operation adds or finds.
     fn value(&self, index: usize) -> String {
-        let argument = M::encode_op(&self.0.operations()[index].op)
-            .args
-            .pop()
-            .map(|value| shortened(value.to_string()));
-        argument.or_else(|| self.result(index)).unwrap_or_default()
+        match self.witness.call(index).args.last() {
+            Some(argument) => shortened(argument.to_string()),
+            None => self.result(index).unwrap_or_default(),
+        }
     }
 
     fn call(&self, index: usize) -> String {
-        shortened(M::encode_op(&self.0.operations()[index].op).to_string())
+        shortened(self.witness.call(index).to_string())
     }
 
     fn call_and_result(&self, index: usize) -> String {
@@ -129,15 +81,15 @@ impl<M: Decidable> Teller<'_, M> {
     }
 
     fn in_general(&self, consistency: Consistency) -> String {
-        let mut by_end: Vec<_> = (0..self.0.len()).collect();
+        let mut by_end: Vec<_> = (0..self.timeline.len()).collect();
         sort_by_numbers(&mut by_end, |&index| {
-            let operation = &self.0.operations()[index];
-            [(!operation.is_pending()).into(), operation.end()]
+            let span = self.timeline.span(index);
+            [(!span.is_pending()).into(), span.end()]
         });
         let kept = match consistency {
             Consistency::Sequential => "each thread's order",
             Consistency::Quiescent => "the order across quiet moments",
-            _ if self.0.has_clock() => "the order in time",
+            _ if self.timeline.has_clock() => "the order in time",
             _ => "the order of `seen`",
         };
         match by_end[..] {
@@ -217,7 +169,8 @@ impl<M: Decidable> Teller<'_, M> {
     /// The usual story of two values, if it is true of these: `first` should have come out first.
     fn pair(&self, first: &ValueCalls, second: &ValueCalls, words: Words) -> Option<String> {
         let Words { discipline, added, remove, removed, .. } = words;
-        let (before, line) = (|a, b| self.0.precedes(a, b), |index| self.line(index));
+        let before = |first, second| self.timeline.precedes(first, second);
+        let line = |index| self.line(index);
         let first_add = first.add?;
         let one = self.value(first_add);
         let mut turns = second.peeks.iter().copied().chain(second.remove);
@@ -233,14 +186,12 @@ impl<M: Decidable> Teller<'_, M> {
             (Discipline::Priority, _) => self.ranks_above(first_add, turn),
             (_, None) => true,
         };
-        let (two, came) = (
-            self.value(turn),
-            if second.remove == Some(turn) || discipline == Discipline::Latest {
-                removed
-            } else {
-                "seen"
-            },
-        );
+        if !in_order {
+            return None;
+        }
+        let two = self.value(turn);
+        let came_out = second.remove == Some(turn) || discipline == Discipline::Latest;
+        let came = if came_out { removed } else { "seen" };
         let opening = match (discipline, second.add) {
             (Discipline::Fifo, Some(second_add)) => {
                 format!("{one} was {added} {} before {two} {}", line(first_add), line(second_add))
@@ -258,15 +209,12 @@ impl<M: Decidable> Teller<'_, M> {
             Some(removal) => format!("before the {remove} of {one} began {}", line(removal)),
             None => format!("while {one} was still there"),
         };
-        in_order.then(|| format!("{opening}, but {two} was {came} {} {closing}", line(turn)))
+        Some(format!("{opening}, but {two} was {came} {} {closing}", line(turn)))
     }
 
     fn ranks_above(&self, add: usize, turn: usize) -> bool {
-        let (add, turn) = (&self.0.operations()[add], &self.0.operations()[turn]);
-        let added = M::encode_op(&add.op)
-            .args
-            .pop()
-            .and_then(|value| value.get::<linpoint_history::Value>());
-        added > turn.result().and_then(|result| M::encode_result(&turn.op, result).get())
+        let added = self.witness.call(add).args.last().and_then(|value| value.get::<Value>());
+        let found = self.witness.result(turn).and_then(|result| result.get::<Value>());
+        added > found
     }
 }

@@ -1,12 +1,20 @@
+//! `linpoint check`: a verdict for each history file.
+
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use linpoint_decide::{Algorithm, Decidable, Decider, Finding, Verdict};
+use linpoint_decide::{Algorithm, Decider, Finding, Verdict};
 use linpoint_history::{Budget, Cause, Consistency, Printable, Source};
+use linpoint_models::{AnyHistory, AnyModel};
 use linpoint_report::CheckRow;
 
 use super::history_file::{ModelArgs, Task};
 use super::{Error, Output, Status, one_of};
+
+const BYTES_PER_MIB: usize = 1 << 20;
+/// A witness may take this long, and a multiple of the time that its verdict took.
+const LEAST_WITNESS_TIME: Duration = Duration::from_secs(2);
+const WITNESS_TIME_PER_VERDICT_TIME: u32 = 5;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -48,32 +56,38 @@ pub(super) struct BudgetArgs {
 impl BudgetArgs {
     /// A budget whose time runs from now.
     pub fn start(&self) -> Budget {
-        Budget::default().with_timeout(self.timeout).with_bytes(self.memory.saturating_mul(1 << 20))
+        let bytes = self.memory.saturating_mul(BYTES_PER_MIB);
+        Budget::default().with_timeout(self.timeout).with_bytes(bytes)
     }
 }
 
 pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    text.parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .ok_or("expected a number of seconds, such as 2.5")
+    const EXPECTED: &str = "expected a number of seconds, such as 2.5";
+    let seconds = text.parse().map_err(|_| EXPECTED)?;
+    Duration::try_from_secs_f64(seconds).map_err(|_| EXPECTED)
 }
 
 /// The verdict is known by now, so a smaller witness is worth only so much more time.
 pub(super) fn witness_budget(budget: &Budget, started: Instant) -> Budget {
-    budget.within(Duration::from_secs(2) + 5 * started.elapsed())
+    budget.within(LEAST_WITNESS_TIME + WITNESS_TIME_PER_VERDICT_TIME * started.elapsed())
 }
 
+/// Checks every file, even after a bad one, and gives the worst status.
 pub(super) fn run(args: &Args, output: &mut Output) -> Result<Status, Error> {
     let bar = output.start(args.files.len());
-    let check = |path: &PathBuf| {
+    let mut worst = Status::DONE;
+    for path in &args.files {
         bar.set_message(Printable(&path.to_string_lossy()).to_string());
-        let checked =
-            args.model.run(path, Check { args, path, budget: args.budget.start() }, output);
+        let check = Check { args, path, budget: args.budget.start() };
+        let checked = args.model.run(path, check, output);
         bar.inc(1);
-        checked.map_or_else(|error| output.error(&error), Status::Verdict)
-    };
-    Ok(args.files.iter().map(check).max().unwrap_or(Status::DONE))
+        let status = match checked {
+            Ok(verdict) => Status::Verdict(verdict),
+            Err(error) => output.error(&error),
+        };
+        worst = worst.max(status);
+    }
+    Ok(worst)
 }
 
 struct Check<'a> {
@@ -85,71 +99,74 @@ struct Check<'a> {
 impl Task for Check<'_> {
     type Done = Verdict;
 
-    fn run<M: Decidable>(
+    fn run(
         self,
-        model: M,
+        model: &dyn AnyModel,
         source: Source<'_>,
         output: &mut Output,
     ) -> Result<Verdict, Error> {
         let consistency = self.args.consistency.or(source.header().consistency).unwrap_or_default();
-        let mut row = CheckRow::new(
-            &self.path.to_string_lossy(),
-            M::NAME,
-            consistency,
-            Verdict::Unknown,
-            Algorithm::Search,
-        );
+        let file = self.path.to_string_lossy();
+        let mut row =
+            CheckRow::new(&file, model.name(), consistency, Verdict::Unknown, Algorithm::Search);
         let started = Instant::now();
-        match source.read(&model, &self.budget) {
-            Err(error) if matches!(*error.cause, Cause::Budget(_)) => {
-                row.explanation = Some(error.to_string())
-            }
-            Err(error) => return Err(error.into()),
+        match model.read(source, &self.budget) {
             Ok(history) => {
-                if history.is_empty() {
+                if history.operations() == 0 {
                     output.warn(format_args!(
-                        "{}: the history has no operations, so it holds for want of any",
-                        row.file
+                        "{file}: the history has no operations, so it holds for want of any"
                     ));
                 }
-                let decider = Decider::new(consistency).with_budget(self.budget);
-                let decision = match self.args.algorithm {
-                    Method::Auto => decider.decide(&model, &history),
-                    Method::Search => decider.search(&model, &history),
-                    Method::Stateright => decider.ask_stateright(&model, &history),
-                };
-                (row.verdict, row.algorithm, row.operations) =
-                    (decision.verdict(), decision.algorithm, history.len());
-                match decision.finding {
-                    Finding::Holds(_) => {}
-                    Finding::Unknown(undecided) => row.explanation = Some(undecided.to_string()),
-                    Finding::Violated(violating) => {
-                        let witness = decider
-                            .with_budget(witness_budget(&self.budget, started))
-                            .witness(&model, &history, &violating);
-                        row.witness = witness
-                            .operations
-                            .iter()
-                            .map(|&index| history.operations()[index].line)
-                            .collect();
-                        row.explanation = Some(witness.explanation);
-                    }
-                }
+                self.decide(&*history, started, &mut row);
+            }
+            // A budget that ran out is not the file's fault, so the verdict stays unknown.
+            Err(error) if matches!(*error.cause, Cause::Budget(_)) => {
+                row.explanation = Some(error.to_string());
+            }
+            Err(error) => return Err(error.into()),
+        }
+        print(&row, output);
+        Ok(row.verdict)
+    }
+}
+
+impl Check<'_> {
+    /// Fills in the row with the verdict and its evidence.
+    fn decide(&self, history: &dyn AnyHistory, started: Instant, row: &mut CheckRow) {
+        let decider = Decider::new(row.consistency).with_budget(self.budget);
+        let decision = match self.args.algorithm {
+            Method::Auto => history.decide(&decider),
+            Method::Search => history.search(&decider),
+            Method::Stateright => history.ask_stateright(&decider),
+        };
+        row.verdict = decision.verdict();
+        row.algorithm = decision.algorithm;
+        row.operations = history.operations();
+        match decision.finding {
+            Finding::Holds(_) => {}
+            Finding::Unknown(undecided) => row.explanation = Some(undecided.to_string()),
+            Finding::Violated(violating) => {
+                let decider = decider.with_budget(witness_budget(&self.budget, started));
+                let witness = history.witness(&decider, &violating);
+                row.witness = witness.operations.iter().map(|&index| history.line(index)).collect();
+                row.explanation = Some(witness.explanation);
             }
         }
-        output.row(&row);
-        let verdict = output.style.verdict(row.verdict);
-        output.text(format_args!(
-            "{}: {verdict} ({} operations, {} {}, by {})",
-            Printable(&row.file),
-            row.operations,
-            consistency.name(),
-            row.model,
-            row.algorithm
-        ));
-        if let Some(explanation) = &row.explanation {
-            output.text(output.style.paragraph(&format!("  {explanation}")));
-        }
-        Ok(row.verdict)
+    }
+}
+
+fn print(row: &CheckRow, output: &mut Output) {
+    output.row(row);
+    let verdict = output.style.verdict(row.verdict);
+    output.text(format_args!(
+        "{}: {verdict} ({} operations, {} {}, by {})",
+        Printable(&row.file),
+        row.operations,
+        row.consistency.name(),
+        row.model,
+        row.algorithm
+    ));
+    if let Some(explanation) = &row.explanation {
+        output.text(output.style.paragraph(&format!("  {explanation}")));
     }
 }

@@ -1,7 +1,9 @@
+//! `linpoint convert`: a history in any known format, written in format 1.
+
 use std::path::PathBuf;
 
-use linpoint_decide::Decidable;
-use linpoint_history::{Budget, Source, save_as, write_history};
+use linpoint_history::{Budget, Source, save_as};
+use linpoint_models::AnyModel;
 
 use super::history_file::{ModelArgs, Task};
 use super::{Error, Output, Status};
@@ -12,7 +14,8 @@ pub(super) struct Args {
     file: PathBuf,
     #[command(flatten)]
     model: ModelArgs,
-    /// The file to write, in place of standard output; a different one that is there is never replaced
+    /// The file to write, in place of standard output; a different one that is there is never
+    /// replaced
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
 }
@@ -22,16 +25,16 @@ struct Convert;
 impl Task for Convert {
     type Done = Vec<u8>;
 
-    fn run<M: Decidable>(
+    fn run(
         self,
-        model: M,
+        model: &dyn AnyModel,
         source: Source<'_>,
         _output: &mut Output,
     ) -> Result<Vec<u8>, Error> {
         let header = source.header().clone();
-        let history = source.read(&model, &Budget::default())?;
+        let history = model.read(source, &Budget::default())?;
         let mut file = Vec::new();
-        write_history(&mut file, &model, &header, &history).expect("memory can be written");
+        history.write(&mut file, &header).expect("memory can be written");
         Ok(file)
     }
 }
@@ -39,9 +42,9 @@ impl Task for Convert {
 pub(super) fn run(args: &Args, output: &mut Output) -> Result<Status, Error> {
     output.start(1).set_message("converting");
     let file = args.model.run(&args.file, Convert, output)?;
-    match args.out.as_ref().filter(|path| *path != "-") {
-        Some(path) => save_as(path, &file).map_err(Error::writing(path))?,
-        None => output.bytes(&file),
+    match &args.out {
+        Some(path) if path != "-" => save_as(path, &file).map_err(Error::writing(path))?,
+        _ => output.bytes(&file),
     }
     Ok(Status::DONE)
 }

@@ -1,18 +1,16 @@
 //! Opens a history file, and finds its model from the header and the flags.
 
-use std::fmt::Display;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 
-use linpoint_decide::Decidable;
-use linpoint_history::{Datum, Encoding, Params, ReadError, Source, Value, closest};
-use linpoint_spec::{
-    Counter, Deque, Keyed, Kv, Map, Mcas, MultiRegister, Mutex, PriorityQueue, Queue, Register,
-    Set, Stack, Vector,
-};
+use linpoint_history::{Datum, Params, ReadError, Source, closest};
+use linpoint_models::{AnyModel, BuiltIn};
 
 use super::{Error, Output};
+
+/// A longer name is cut short in a message.
+const LONGEST_NAME: usize = 60;
 
 #[derive(clap::Args, Default)]
 pub(super) struct ModelArgs {
@@ -31,53 +29,23 @@ fn parse_param(text: &str) -> Result<(String, Datum), &'static str> {
 
 /// `-` is standard input.
 pub(super) fn open(path: &Path) -> Result<Source<'static>, ReadError> {
-    let bytes: Box<dyn Read> =
-        if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
-    Source::open(bytes)
+    if path == "-" { Source::open(io::stdin()) } else { Source::open(File::open(path)?) }
 }
 
 /// What a command does with a file, whatever its model turns out to be.
 pub(super) trait Task {
     type Done;
 
-    fn run<M: Decidable + Display>(
+    fn run(
         self,
-        model: M,
+        model: &dyn AnyModel,
         source: Source<'_>,
         output: &mut Output,
     ) -> Result<Self::Done, Error>;
 }
 
-macro_rules! models {
-    ($($model:ty),*) => {
-        const MODELS: &[&str] = &[$(<$model>::NAME),*];
-
-        impl ModelArgs {
-            fn dispatch<T: Task>(&self, name: &str, source: Source<'_>, task: T, output: &mut Output) -> Result<T::Done, Error> {
-                let usual = name.trim().to_lowercase().replace(['_', ' '], "-");
-                match if usual == "cas-register" { "register" } else { &usual } {
-                    $(usual if usual == <$model>::NAME => self.start::<$model, T>(source, task, output),)*
-                    _ => Err(unknown_model(name)),
-                }
-            }
-        }
-    };
-}
-
-models!(
-    Register<Value>, MultiRegister<Value, Value>, Mutex, Counter, Mcas<Value>, Stack<Value>, Queue<Value>, Deque<Value>,
-    PriorityQueue<Value>, Set<Value>, Map<Value, Value>, linpoint_spec::AccessorMap<Value, Value>, Kv<Value>, Vector<Value>
-);
-
-fn unknown_model(name: &str) -> Error {
-    Error::UnknownModel {
-        name: name.chars().take(60).collect(),
-        suggestion: closest(name, MODELS.iter().copied()),
-        known: MODELS,
-    }
-}
-
 impl ModelArgs {
+    /// Runs the task on the file at `path`, which an error then names.
     pub fn run<T: Task>(
         &self,
         path: &Path,
@@ -97,32 +65,39 @@ impl ModelArgs {
         task: T,
         output: &mut Output,
     ) -> Result<T::Done, Error> {
-        let name =
-            self.model.clone().or_else(|| source.header().model.clone()).ok_or(Error::NoModel)?;
-        self.dispatch(&name, source, task, output)
+        let model = self.model_of(&source, output)?;
+        task.run(&*model, source, output)
     }
 
-    fn start<M: Decidable + Display, T: Task>(
-        &self,
-        source: Source<'_>,
-        task: T,
-        output: &mut Output,
-    ) -> Result<T::Done, Error> {
-        let (mut params, mut flags) = (source.header().params.clone(), Params::default());
-        // A header may come from a later version, but a mistyped flag would silently change the model.
-        if let Err(unknown) = params.check_names::<M>() {
+    /// The model that the header describes, with the flags taking precedence.
+    fn model_of(&self, source: &Source<'_>, output: &Output) -> Result<Box<dyn AnyModel>, Error> {
+        let header = source.header();
+        let name = self.model.as_ref().or(header.model.as_ref()).ok_or(Error::NoModel)?;
+        let built_in = BuiltIn::named(name).ok_or_else(|| unknown_model(name))?;
+        // An unknown parameter in a header is no error, since a later version may have written it.
+        if let Err(unknown) = built_in.check_names(&header.params) {
             output.warn(format_args!("in the header, {unknown}, so it is ignored"));
         }
+        // A mistyped flag is an error, since it would silently change the model.
+        built_in.check_names(&self.laid_over(Params::default()))?;
+        let params = self.laid_over(header.params.clone());
+        Ok(built_in.model(&params, source)?)
+    }
+
+    /// The same parameters, with those of the flags set.
+    fn laid_over(&self, mut params: Params) -> Params {
         for (name, value) in &self.params {
-            flags.set(name, value.clone());
             params.set(name, value.clone());
         }
-        flags.check_names::<M>()?;
-        let model = M::from_params(&params)?;
-        if params.get(Params::KEYED)?.unwrap_or_else(|| source.looks_keyed::<M>()) {
-            task.run(Keyed::<Value, M>::new(model), source, output)
-        } else {
-            task.run(model, source, output)
-        }
+        params
+    }
+}
+
+fn unknown_model(name: &str) -> Error {
+    let known = BuiltIn::names();
+    Error::UnknownModel {
+        name: name.chars().take(LONGEST_NAME).collect(),
+        suggestion: closest(name, known.iter().copied()),
+        known,
     }
 }

@@ -1,9 +1,11 @@
-use std::fmt::Display;
-use std::path::PathBuf;
+//! `linpoint view`: a history and its verdict as a page.
+
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use linpoint_decide::{Decidable, Decider, Finding};
+use linpoint_decide::{Decider, Decision, Finding};
 use linpoint_history::{Budget, Consistency, Header, Source, Trace, replace_file};
+use linpoint_models::{AnyHistory, AnyModel};
 use linpoint_report::Page;
 
 use super::check::{BudgetArgs, witness_budget};
@@ -27,14 +29,9 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, output: &mut Output) -> Result<Status, Error> {
-    if args
-        .out
-        .canonicalize()
-        .is_ok_and(|out| args.file.canonicalize().is_ok_and(|file| file == out))
-    {
-        return Err(Error::Usage(
-            "the page would replace the history; give --out another name".to_owned(),
-        ));
+    if are_one_file(&args.file, &args.out) {
+        let problem = "the page would replace the history; give --out another name";
+        return Err(Error::Usage(problem.to_owned()));
     }
     output.start(1).set_message("deciding");
     let title = args.file.file_name().unwrap_or_default().to_string_lossy();
@@ -46,11 +43,22 @@ pub(super) fn run(args: &Args, output: &mut Output) -> Result<Status, Error> {
     };
     let html = args.model.run(&args.file, view, output)?;
     replace_file(&args.out, html.as_bytes()).map_err(Error::writing(&args.out))?;
-    output.row(&serde_json::json!({ "file": args.file.to_string_lossy(), "out": args.out.to_string_lossy() }));
+    output.row(&serde_json::json!({
+        "file": args.file.to_string_lossy(),
+        "out": args.out.to_string_lossy(),
+    }));
     output.text(format_args!("Wrote {}", args.out.display()));
     Ok(Status::DONE)
 }
 
+fn are_one_file(first: &Path, second: &Path) -> bool {
+    match (first.canonicalize(), second.canonicalize()) {
+        (Ok(first), Ok(second)) => first == second,
+        _ => false,
+    }
+}
+
+/// Decides a history, and gives its page as HTML.
 pub(super) struct View<'a> {
     pub title: &'a str,
     pub consistency: Option<Consistency>,
@@ -62,33 +70,24 @@ pub(super) struct View<'a> {
 impl Task for View<'_> {
     type Done = String;
 
-    fn run<M: Decidable + Display>(
+    fn run(
         self,
-        model: M,
+        model: &dyn AnyModel,
         source: Source<'_>,
-        _: &mut Output,
+        _output: &mut Output,
     ) -> Result<String, Error> {
-        let (header, started) = (source.header().clone(), Instant::now());
+        let started = Instant::now();
+        let header = source.header().clone();
         let consistency = self.consistency.or(header.consistency).unwrap_or_default();
-        let history = source.read(&model, &self.budget)?;
+        let history = model.read(source, &self.budget)?;
         let decider = Decider::new(consistency).with_budget(self.budget);
-        let decision = decider.decide(&model, &history);
-        let mut page = Page::new(self.title, &model, &history, consistency, decision.verdict());
+        let decision = history.decide(&decider);
+        let mut page = history.page(self.title, consistency, decision.verdict());
         let decider = decider.with_budget(witness_budget(&self.budget, started));
-        match decision.finding {
-            Finding::Unknown(why) => page.note(format_args!("There is no verdict: {why}.")),
-            Finding::Holds(order) => match order.map_or_else(|| decider.search(&model, &history).finding, |order| Finding::Holds(Some(order))) {
-                Finding::Holds(Some(order)) => page.show_order(&model, &history, &order),
-                _ => page.note(format_args!("The {} decided it. That gives no order, and the search found none in time, so no points are shown.", decision.algorithm)),
-            },
-            Finding::Violated(violating) => {
-                let witness = decider.witness(&model, &history, &violating);
-                page.note(&witness.explanation);
-                page.show_witness(&witness.operations);
-                decider.dead_end(&model, &history, &witness).inspect(|end| page.show_dead_end(&model, &history, end));
-            }
+        show_evidence(&mut page, &*history, &decider, decision);
+        if let Some(note) = &header.note {
+            page.note(format_args!("The file's note: {note}"));
         }
-        header.note.as_ref().inspect(|note| page.note(format_args!("The file's note: {note}")));
         match self.steps {
             Some(trace) => page.show_steps(trace),
             None => show_replay(&mut page, &header),
@@ -97,9 +96,35 @@ impl Task for View<'_> {
     }
 }
 
+/// Shows a legal order for a pass, and a witness for a violation.
+fn show_evidence(page: &mut Page, history: &dyn AnyHistory, decider: &Decider, decision: Decision) {
+    match decision.finding {
+        Finding::Unknown(why) => page.note(format_args!("There is no verdict: {why}.")),
+        Finding::Holds(Some(order)) => history.show_order(page, &order),
+        Finding::Holds(None) => match history.search(decider).finding {
+            Finding::Holds(Some(order)) => history.show_order(page, &order),
+            _ => page.note(format_args!(
+                "The {} decided it. That gives no order, and the search found none in time, \
+                 so no points are shown.",
+                decision.algorithm
+            )),
+        },
+        Finding::Violated(violating) => {
+            let witness = history.witness(decider, &violating);
+            page.note(&witness.explanation);
+            page.show_witness(&witness.operations);
+            history.show_dead_end(page, decider, &witness);
+        }
+    }
+}
+
+/// Runs the header's schedule again, if it has one, and shows its steps.
 fn show_replay(page: &mut Page, header: &Header) {
-    if header.replay().is_none_or(|replay| replay.is_ok_and(|replay| replay.schedule.is_none())) {
-        return;
+    match header.replay() {
+        None => return,
+        Some(Ok(replay)) if replay.schedule.is_none() => return,
+        // A damaged replay is tried too, so that the page says what is wrong with it.
+        Some(_) => {}
     }
     match replay::run_saved(header).map(|(_, replayed)| replayed.trace) {
         Ok(Some(trace)) => page.show_steps(&trace),

@@ -3,7 +3,8 @@
 use std::fmt::{self, Display, Write};
 
 use linpoint_decide::{DeadEnd, Linearized, Obstacle, Verdict};
-use linpoint_history::{Action, Consistency, Encoding, History, Printable, Trace};
+use linpoint_history::erased::{Spelled, Timeline};
+use linpoint_history::{Action, Consistency, Datum, Encoding, History, Printable, Trace};
 use serde::Serialize;
 
 use crate::execution::in_effective_order;
@@ -11,6 +12,8 @@ use crate::execution::in_effective_order;
 pub(crate) const STYLE: &str = include_str!("page.css");
 /// A longer state is cut, so that a page grows only as fast as its history.
 const STATE_BYTES: usize = 120;
+const WEAK_MEMORY_NOTE: &str = "This is a weak-memory run: a call is after another only if it has \
+                                seen it, whatever the picture shows.";
 
 /// The page of a history, which is filled in with what is known about it.
 #[derive(Serialize)]
@@ -29,7 +32,7 @@ pub struct Page {
     steps: Vec<StepRow>,
 }
 
-/// An operation on the timeline. Stamps are replaced by their ranks, which a script can hold exactly.
+/// An operation on the timeline. Its stamps are replaced by ranks, which a script holds exactly.
 #[derive(Serialize)]
 struct Bar {
     thread: u32,
@@ -60,9 +63,54 @@ impl Write for Cut {
     }
 }
 
-fn state_text(state: &impl Display) -> String {
+fn state_text(state: &dyn Display) -> String {
     let mut cut = Cut(String::new());
     if write!(cut, "{state}").is_ok() { cut.0 } else { cut.0 + "…" }
+}
+
+/// Equal stamps overlap, so a call ranks before a return.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Edge {
+    Call,
+    Return,
+}
+
+fn bars(history: &dyn Spelled) -> Vec<Bar> {
+    let timeline = history.timeline();
+    let mut events = Vec::new();
+    for span in timeline.spans() {
+        events.push((span.call, Edge::Call));
+        if !span.is_pending() {
+            events.push((span.end(), Edge::Return));
+        }
+    }
+    events.sort_unstable();
+    events.dedup();
+    let rank = |stamp, edge| events.partition_point(|&earlier| earlier < (stamp, edge));
+    let bars = timeline.spans().enumerate().map(|(index, span)| {
+        let call = history.call(index);
+        let text = match history.result(index) {
+            Some(result) => format!("{call}: {result}"),
+            None => format!("{call}: (no return)"),
+        };
+        Bar {
+            thread: span.thread,
+            line: span.line,
+            text,
+            from: rank(span.call, Edge::Call),
+            to: span.returned.map(|(end, ())| rank(end, Edge::Return)),
+        }
+    });
+    bars.collect()
+}
+
+fn must_come_after(timeline: Timeline<'_>, earlier: usize) -> String {
+    format!("it must come after line {}", timeline.span(earlier).line)
+}
+
+fn would_return(results: &[Datum]) -> String {
+    let results: Vec<_> = results.iter().map(Datum::to_string).collect();
+    format!("here the model returns {}", results.join(" or "))
 }
 
 impl Page {
@@ -74,42 +122,34 @@ impl Page {
         consistency: Consistency,
         verdict: Verdict,
     ) -> Self {
-        let operations = history.operations();
-        // Equal stamps overlap, so a call ranks before a return.
-        let ends = operations
-            .iter()
-            .filter(|operation| !operation.is_pending())
-            .map(|operation| (operation.end(), true));
-        let mut events: Vec<_> =
-            operations.iter().map(|operation| (operation.call, false)).chain(ends).collect();
-        events.sort_unstable();
-        events.dedup();
-        let rank = |event| events.partition_point(|&earlier| earlier < event);
-        let bars = operations.iter().map(|operation| {
-            let result = operation.result().map_or("(no return)".to_owned(), |result| {
-                M::encode_result(&operation.op, result).to_string()
-            });
-            let (from, to) = (
-                rank((operation.call, false)),
-                operation.result().map(|_| rank((operation.end(), true))),
-            );
-            Bar {
-                thread: operation.thread,
-                line: operation.line,
-                text: format!("{}: {result}", M::encode_op(&operation.op)),
-                from,
-                to,
-            }
-        });
-        let weak = "This is a weak-memory run: a call is after another only if it has seen it, whatever the picture shows.";
+        Self::of_spelled(title, M::NAME, model, history, consistency, verdict)
+    }
+
+    fn of_spelled(
+        title: &str,
+        model_name: &str,
+        first_state: &dyn Display,
+        history: &dyn Spelled,
+        consistency: Consistency,
+        verdict: Verdict,
+    ) -> Self {
+        let timeline = history.timeline();
+        let mut notes = Vec::new();
+        if !timeline.has_clock() {
+            notes.push(WEAK_MEMORY_NOTE.to_owned());
+        }
         Self {
             title: Printable(title).to_string(),
-            about: format!("{} operations, as a {} {}", history.len(), consistency.name(), M::NAME),
+            about: format!(
+                "{} operations, as a {} {model_name}",
+                timeline.len(),
+                consistency.name()
+            ),
             verdict: verdict.to_string(),
-            notes: (!history.has_clock()).then(|| weak.to_owned()).into_iter().collect(),
-            threads: history.threads().iter().map(ToString::to_string).collect(),
-            operations: bars.collect(),
-            first_state: state_text(model),
+            notes,
+            threads: timeline.threads().iter().map(ToString::to_string).collect(),
+            operations: bars(history),
+            first_state: state_text(first_state),
             order: Vec::new(),
             witness: Vec::new(),
             obstacles: Vec::new(),
@@ -130,11 +170,11 @@ impl Page {
         order: &[Linearized],
     ) {
         let mut state = model.clone();
-        let point = |step: &Linearized| {
+        self.order.clear();
+        for step in order {
             state.apply_outcome(&history.operations()[step.index].op, step.outcome);
-            (step.index, state_text(&state))
-        };
-        self.order = order.iter().map(point).collect();
+            self.order.push((step.index, state_text(&state)));
+        }
     }
 
     /// Highlights the operations at these indices, and opens on them.
@@ -150,20 +190,18 @@ impl Page {
         end: &DeadEnd<M::Ret>,
     ) {
         self.show_order(model, history, &end.order);
-        let operations = history.operations();
-        let explain = |(index, obstacle): &(usize, Obstacle<M::Ret>)| match obstacle {
-            Obstacle::After(earlier) => {
-                (*index, format!("it must come after line {}", operations[*earlier].line))
-            }
-            Obstacle::WouldReturn(results) => {
-                let results: Vec<_> = results
-                    .iter()
-                    .map(|result| M::encode_result(&operations[*index].op, result).to_string())
-                    .collect();
-                (*index, format!("here the model returns {}", results.join(" or ")))
-            }
-        };
-        self.obstacles = end.obstacles.iter().map(explain).collect();
+        self.obstacles.clear();
+        for (index, obstacle) in &end.obstacles {
+            let text = match obstacle {
+                Obstacle::After(earlier) => must_come_after(history.timeline(), *earlier),
+                Obstacle::WouldReturn(results) => {
+                    let op = &history.operations()[*index].op;
+                    let spelled = results.iter().map(|result| M::encode_result(op, result));
+                    would_return(&spelled.collect::<Vec<_>>())
+                }
+            };
+            self.obstacles.push((*index, text));
+        }
     }
 
     /// Adds a stepper through the atomic steps.
