@@ -72,7 +72,7 @@ impl<'a> Reader<'a> {
                 builder.append(block?);
                 builder.check_budget()?;
             }
-            // A fault of the input is raised only now, so that the file's first is the one reported.
+            // The input's fault is raised only now, so that the file's first fault is reported.
             if has_ended? {
                 return Ok(());
             }

@@ -6,6 +6,10 @@ use super::Cause;
 use crate::operation::Spans;
 use crate::{Datum, DecodeError, Encoding, Operation, Signature, sort_by_numbers};
 
+/// Estimates of memory, for the budget.
+const BYTES_PER_STRING: usize = 72;
+const BYTES_PER_ELEMENT: usize = 24;
+
 /// The operations that a model has.
 #[derive(Clone, Copy)]
 pub(super) struct Vocabulary {
@@ -41,8 +45,12 @@ impl Untyped<'_> {
         fn of(datum: &Datum) -> usize {
             match datum {
                 Datum::Null => 0,
-                Datum::Value(value) => value.as_str().map_or(0, |text| 72 + text.len()),
-                Datum::List(list) => list.iter().map(|element| 24 + of(element)).sum(),
+                Datum::Value(value) => {
+                    value.as_str().map_or(0, |text| BYTES_PER_STRING + text.len())
+                }
+                Datum::List(list) => {
+                    list.iter().map(|element| BYTES_PER_ELEMENT + of(element)).sum()
+                }
             }
         }
         self.args.iter().chain(self.returned.map(|(_, result)| result)).map(of).sum()

@@ -112,7 +112,8 @@ fn possible_results<M: Model>(state: &M, op: &M::Op) -> Vec<M::Ret> {
 }
 
 impl Decider {
-    /// Puts as much of a witness in a legal order as can be. `None` if it is too large to go through.
+    /// Puts as much of a witness in a legal order as can be. `None` if it is too large to go
+    /// through.
     pub fn dead_end<M: Model>(
         &self,
         model: &M,
