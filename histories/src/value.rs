@@ -42,6 +42,7 @@ impl Value {
     }
 
     /// The string, if it is one.
+    #[inline]
     pub fn as_str(&self) -> Option<&str> {
         if let Repr::Text(text) = &self.0 { Some(text) } else { None }
     }

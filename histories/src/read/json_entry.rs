@@ -280,6 +280,7 @@ struct ArgsInto<'a>(&'a mut SmallVec<[Datum; 3]>);
 impl<'de> de::DeserializeSeed<'de> for ArgsInto<'_> {
     type Value = ();
 
+    #[inline]
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
         deserializer.deserialize_any(self)
     }

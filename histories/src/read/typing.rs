@@ -42,19 +42,24 @@ impl Untyped<'_> {
     /// An estimate of the memory that its strings and lists take once typed.
     #[inline]
     pub fn heap_bytes(&self) -> usize {
-        fn of(datum: &Datum) -> usize {
-            match datum {
-                Datum::Null => 0,
-                Datum::Value(value) => {
-                    value.as_str().map_or(0, |text| BYTES_PER_STRING + text.len())
-                }
-                Datum::List(list) => {
-                    list.iter().map(|element| BYTES_PER_ELEMENT + of(element)).sum()
-                }
-            }
-        }
-        self.args.iter().chain(self.returned.map(|(_, result)| result)).map(of).sum()
+        let of_args: usize = self.args.iter().map(heap_bytes).sum();
+        of_args + self.returned.map_or(0, |(_, result)| heap_bytes(result))
     }
+}
+
+/// The recursion is left to [`heap_bytes_of_list`], so that the usual cases can be inlined.
+#[inline]
+fn heap_bytes(datum: &Datum) -> usize {
+    match datum {
+        Datum::Null => 0,
+        Datum::Value(value) => value.as_str().map_or(0, |text| BYTES_PER_STRING + text.len()),
+        Datum::List(list) => heap_bytes_of_list(list),
+    }
+}
+
+#[inline(never)]
+fn heap_bytes_of_list(list: &[Datum]) -> usize {
+    list.iter().map(|element| BYTES_PER_ELEMENT + heap_bytes(element)).sum()
 }
 
 /// A growing list of one model's operations.
