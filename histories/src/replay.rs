@@ -14,21 +14,24 @@ use crate::Call;
 pub enum Engine {
     /// Systematic search of the interleavings, under sequential consistency.
     Shuttle,
-    /// Systematic search under a weak memory model.
+    /// Systematic search under loom's approximation of weak memory.
     Loom,
     /// Real threads.
     Stress,
     /// The model checker, which runs protocols and not containers.
     Stateright,
+    /// Systematic search under Rust's memory model, which carries the verdict.
+    Rc11,
 }
 
 impl Engine {
     /// The engines that run containers.
-    pub const ALL: &[Self] = &[Self::Shuttle, Self::Loom, Self::Stress];
+    pub const ALL: &[Self] = &[Self::Rc11, Self::Shuttle, Self::Loom, Self::Stress];
 
     /// Its name in files and on the command line.
     pub fn name(self) -> &'static str {
         match self {
+            Self::Rc11 => "rc11",
             Self::Shuttle => "shuttle",
             Self::Loom => "loom",
             Self::Stress => "stress",
@@ -146,7 +149,8 @@ pub type Schedule = Vec<Turn>;
 pub struct Turn {
     /// The thread that took the step.
     pub thread: usize,
-    /// How many newer stores a weak-memory load did not see.
+    /// How many newer stores a weak-memory load did not see, or a store was placed before.
+    /// A million is added for a weak compare-and-swap that failed spuriously.
     pub staleness: usize,
 }
 

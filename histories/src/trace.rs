@@ -14,12 +14,18 @@ pub struct Trace {
     pub calls: Vec<TracedCall>,
     /// The steps of the concurrent calls, in order. Real threads leave none.
     pub steps: Vec<Step>,
+    /// Whether some access missed a store, so that no interleaving alone gives these steps.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub needs_weak_memory: bool,
+    /// Sentences on what the steps alone do not say, such as the two accesses of a race.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
 }
 
 impl Trace {
     /// A trace of these calls and steps.
     pub fn new(threads: usize, calls: Vec<TracedCall>, steps: Vec<Step>) -> Self {
-        Self { threads, calls, steps }
+        Self { threads, calls, steps, needs_weak_memory: false, notes: Vec::new() }
     }
 }
 

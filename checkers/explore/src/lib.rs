@@ -1,4 +1,4 @@
-//! Runs a concurrent structure under shuttle, loom and real threads, and decides its histories.
+//! Runs a concurrent structure under rc11, shuttle, loom and real threads, and judges it.
 //!
 //! A [`Subject`] ties a structure to its model. A [`Scenario`] says which calls to make, and a
 //! [`Trial`] runs one under an engine. A [`Planner`](plan::Planner) says which scenarios to run.
@@ -27,6 +27,7 @@ pub use plan::models::sample::Sample;
 pub use plan::recording::record;
 pub use runtime::fault::Fault;
 pub use trial::effort::{Effort, Search};
+pub use trial::enumeration::Enumeration;
 pub use trial::error::Error;
 pub use trial::front::Trial;
 pub use trial::outcome::{Failure, Inconclusive, Outcome};
@@ -35,5 +36,5 @@ pub use trial::replay::Replayed;
 pub use trial::scenario::Scenario;
 #[expect(deprecated, reason = "it is kept for programs that use it")]
 pub use trial::subject::Settings;
-pub use trial::subject::{Instance, NamedSettings, Subject};
+pub use trial::subject::{Instance, NamedSettings, SEQUENTIAL_RESULTS, Subject};
 pub use trial::workload::{Caller, Workload};

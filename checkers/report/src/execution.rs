@@ -7,6 +7,8 @@ use crate::table::{Row, Tone, columns};
 
 const MOST_CALL_ROWS: usize = 40;
 const MOST_STEP_ROWS: usize = 200;
+const NEEDS_WEAK_MEMORY: &str =
+    "This execution needs weak memory: under sequential consistency no access is stale.";
 
 /// Which calls are shown step by step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,9 +26,9 @@ pub fn execution_text(trace: &Trace, unfold: Unfold, style: &Style) -> String {
         format!("thread {thread}{}", if thread < trace.threads { "" } else { " (helper)" })
     };
     let headings: Vec<_> = (0..threads).map(heading).collect();
-    let mut text = String::new();
+    let mut text = notes(trace, style);
     if !trace.calls.is_empty() {
-        text = columns(
+        text += &columns(
             &headings[..trace.threads],
             &shortened(call_rows(trace), MOST_CALL_ROWS),
             style,
@@ -39,6 +41,23 @@ pub fn execution_text(trace: &Trace, unfold: Unfold, style: &Style) -> String {
         );
         text += "\nThe interleaving:\n";
         text += &columns(&headings, &rows, style);
+    }
+    text
+}
+
+/// Whether weak memory is to blame comes first, since it changes how all the rest is read.
+fn notes(trace: &Trace, style: &Style) -> String {
+    let mut text = String::new();
+    if trace.needs_weak_memory {
+        text += &style.prose(NEEDS_WEAK_MEMORY);
+        text += "\n";
+    }
+    for note in &trace.notes {
+        text += &style.paragraph(&format!("- {}", Printable(note)));
+        text += "\n";
+    }
+    if !text.is_empty() {
+        text += "\n";
     }
     text
 }

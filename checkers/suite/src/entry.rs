@@ -5,7 +5,7 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::sync::Arc;
 
 use linpoint_containers::Event;
-use linpoint_explore::plan::{Planner, Variant};
+use linpoint_explore::plan::{Allowance, Planner, Variant};
 use linpoint_explore::sync::Path;
 use linpoint_explore::{Effort, Error, Failure, Observation, Progress, Replayed};
 use linpoint_history::{Consistency, Engine, Params, Replay, Trace};
@@ -102,8 +102,8 @@ impl Entry {
         self.planner_for(Engine::Stress)?.record(threads, calls, seed)
     }
 
-    pub(crate) fn jobs(&self, tier: Tier, seed: u64) -> Vec<Job> {
-        Arc::clone(&self.runner).jobs(tier, seed)
+    pub(crate) fn jobs(&self, allowance: Allowance) -> Vec<Job> {
+        Arc::clone(&self.runner).jobs(allowance)
     }
 
     /// A protocol's failure is the shortest already, and stays as it is.

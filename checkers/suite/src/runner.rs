@@ -3,17 +3,16 @@
 use std::net::SocketAddr;
 use std::sync::Arc;
 
-use linpoint_explore::plan::Planner;
+use linpoint_explore::plan::{Allowance, Planner};
 use linpoint_explore::{Effort, Error, Replayed};
 use linpoint_history::{Engine, Replay};
 
 use crate::check::Check;
 use crate::job::Job;
-use crate::tier::Tier;
 
 /// A structure, which the planner runs, or a protocol, which stateright does.
 pub(crate) trait Runner: Send + Sync {
-    fn jobs(self: Arc<Self>, tier: Tier, seed: u64) -> Vec<Job>;
+    fn jobs(self: Arc<Self>, allowance: Allowance) -> Vec<Job>;
 
     fn replay(&self, replay: &Replay, effort: &Effort) -> Result<Replayed, Error>;
 
@@ -29,8 +28,7 @@ pub(crate) trait Runner: Send + Sync {
 }
 
 impl Runner for Planner {
-    fn jobs(self: Arc<Self>, tier: Tier, seed: u64) -> Vec<Job> {
-        let allowance = tier.allowance(seed);
+    fn jobs(self: Arc<Self>, allowance: Allowance) -> Vec<Job> {
         let mut jobs: Vec<_> = self.runs(&allowance).into_iter().map(Job::from).collect();
         if let Some(claim) = self.claimed_progress() {
             jobs.push(Job {

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use linpoint_containers::Event::{CompletedFor, HelpingAnnounced, Reused};
 use linpoint_decide::Verdict;
-use linpoint_explore::plan::Variant;
+use linpoint_explore::plan::{Allowance, Variant};
 use linpoint_explore::{Outcome, Progress, Scenario};
 use linpoint_history::{Consistency, Engine};
 use linpoint_spec::RegisterOp::{Read, Write};
@@ -22,6 +22,13 @@ use crate::{Checked, Entry, Kind, find, registry};
 fn run_on_one_thread(entry: &Entry, picks: &[u8], variant: Variant) -> Outcome {
     let planner = entry.planner_for(Engine::Stress).unwrap();
     planner.run_on_one_thread(picks, variant).unwrap().execute().unwrap()
+}
+
+/// The allowance of an engine that is asked for by name.
+fn whole(tier: Tier, seed: u64) -> Allowance {
+    let mut allowance = tier.allowance(seed);
+    allowance.second_opinions = false;
+    allowance
 }
 
 fn job<'a>(jobs: &'a [Job], name: &str, engine: Engine) -> &'a Job {
@@ -53,7 +60,7 @@ fn scenario_names_are_unique_for_each_subject_and_engine() {
     for entry in registry() {
         for tier in [Tier::Quick, Tier::Full] {
             let mut names = HashSet::new();
-            for job in entry.jobs(tier, 7) {
+            for job in entry.jobs(whole(tier, 7)) {
                 let is_new = names.insert((job.engine, job.scenario.clone()));
                 assert!(is_new, "{}: {}", entry.name, job.scenario);
             }
@@ -63,7 +70,7 @@ fn scenario_names_are_unique_for_each_subject_and_engine() {
 
 #[test]
 fn the_stack_gets_every_pair_from_every_start_on_both_paths_under_every_engine() {
-    let jobs = find("stack").unwrap().jobs(Tier::Quick, 0);
+    let jobs = find("stack").unwrap().jobs(whole(Tier::Quick, 0));
     let pairs = [
         "push(11) | push(21)",
         "push(11) | pop()",
@@ -88,7 +95,7 @@ fn the_stack_gets_every_pair_from_every_start_on_both_paths_under_every_engine()
 /// announced. The mark is made by the compare-and-swap that decides the operation.
 #[test]
 fn one_thread_completes_the_announced_operation_of_another() {
-    let jobs = find("stack").unwrap().jobs(Tier::Quick, 0);
+    let jobs = find("stack").unwrap().jobs(whole(Tier::Quick, 0));
     let run = |name| (job(&jobs, name, Engine::Shuttle).run)().unwrap();
     let helps = path_of(HelpingAnnounced(ANY_THREAD));
     let completes = path_of(CompletedFor(ANY_THREAD));
@@ -106,11 +113,11 @@ fn a_sequentially_consistent_object_is_caught_in_both_thread_orders() {
             .with_consistency(consistency)
             .with_only(vec![Scenario::new("race", threads.to_vec())])
             .container("");
-        let jobs = entry.jobs(Tier::Quick, 0);
+        let jobs = entry.jobs(whole(Tier::Quick, 0));
         (job(&jobs, "race [default]", engine).run)().unwrap().verdict()
     };
     for threads in [[vec![Write(Some(1))], vec![Read]], [vec![Read], vec![Write(Some(1))]]] {
-        for engine in [Engine::Shuttle, Engine::Loom] {
+        for engine in [Engine::Rc11, Engine::Shuttle, Engine::Loom] {
             assert_eq!(verdict(Consistency::Linearizable, engine, &threads), Verdict::Violated);
             assert_eq!(verdict(Consistency::Sequential, engine, &threads), Verdict::Holds);
         }

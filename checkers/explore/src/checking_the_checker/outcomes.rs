@@ -9,11 +9,11 @@ use std::sync::atomic::Ordering::SeqCst;
 use linpoint_history::Engine;
 
 use super::machine::{Code, Machine, WORDS};
-use crate::memory::weak::Needs;
+use crate::memory::loom::Needs;
 use crate::runtime::thread::Seen;
 use crate::strategy::Strategy;
 use crate::trial::call_record::CallRecord;
-use crate::trial::engines::{loom, shuttle};
+use crate::trial::engines::{interleaved, loom};
 use crate::trial::session::{Pass, Session, SharedSession};
 use crate::{Scenario, Trial};
 
@@ -56,8 +56,10 @@ fn collect(
 }
 
 pub(super) fn under(strategy: impl Strategy + 'static, threads: &Threads) -> (Outcomes, u64) {
-    let strategy = shuttle::shared(strategy);
-    collect(threads, Engine::Shuttle, |session| shuttle::run(session, strategy, MOST_EXECUTIONS))
+    let strategy = interleaved::shared(strategy);
+    collect(threads, Engine::Shuttle, |session| {
+        interleaved::run(session, strategy, MOST_EXECUTIONS)
+    })
 }
 
 /// loom's `seen` is weaker than a clock, so only the values are compared.

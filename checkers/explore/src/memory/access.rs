@@ -12,7 +12,13 @@ pub(crate) enum Access<'a> {
         new: u64,
         success: Ordering,
         failure: Ordering,
+        /// Whether it may fail although it finds `old`.
+        is_weak: bool,
     },
+    /// A read of the word that is not atomic.
+    PlainLoad,
+    /// A write to the word that is not atomic.
+    PlainStore(u64),
     /// An addition whose thread is not told what it found.
     Tally(&'a dyn Fn(u64) -> u64, Ordering),
     /// A SeqCst compare-and-swap whose thread is told only what the word holds afterwards.
@@ -20,6 +26,42 @@ pub(crate) enum Access<'a> {
         old: u64,
         new: u64,
     },
+}
+
+/// An [`Ordering`], or the lack of one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Order {
+    Plain,
+    Relaxed,
+    Acquire,
+    Release,
+    AcqRel,
+    SeqCst,
+}
+
+impl Order {
+    #[inline]
+    pub fn acquires(self) -> bool {
+        matches!(self, Self::Acquire | Self::AcqRel | Self::SeqCst)
+    }
+
+    #[inline]
+    pub fn releases(self) -> bool {
+        matches!(self, Self::Release | Self::AcqRel | Self::SeqCst)
+    }
+}
+
+impl From<Ordering> for Order {
+    #[inline]
+    fn from(ordering: Ordering) -> Self {
+        match ordering {
+            Ordering::Relaxed => Self::Relaxed,
+            Ordering::Acquire => Self::Acquire,
+            Ordering::Release => Self::Release,
+            Ordering::AcqRel => Self::AcqRel,
+            _ => Self::SeqCst,
+        }
+    }
 }
 
 /// What an access does, once the value that it finds is known.
@@ -34,6 +76,8 @@ impl Access<'_> {
         match self {
             Self::Load(order) => Effect { written: None, order },
             Self::Store(value, order) => Effect { written: Some(value), order },
+            Self::PlainLoad => Effect { written: None, order: Ordering::Relaxed },
+            Self::PlainStore(value) => Effect { written: Some(value), order: Ordering::Relaxed },
             Self::Update(update, order) | Self::Tally(update, order) => {
                 Effect { written: Some(update(found)), order }
             }
@@ -49,7 +93,28 @@ impl Access<'_> {
 
     #[inline]
     pub fn is_load(self) -> bool {
-        matches!(self, Self::Load(_))
+        matches!(self, Self::Load(_) | Self::PlainLoad)
+    }
+
+    #[inline]
+    pub fn reads(self) -> bool {
+        !matches!(self, Self::Store(..) | Self::PlainStore(_))
+    }
+
+    #[inline]
+    pub fn is_plain(self) -> bool {
+        matches!(self, Self::PlainLoad | Self::PlainStore(_))
+    }
+
+    #[inline]
+    pub fn may_fail_spuriously(self) -> bool {
+        matches!(self, Self::Cas { is_weak: true, .. })
+    }
+
+    /// The order with which it has this effect.
+    #[inline]
+    pub fn order(self, effect: &Effect) -> Order {
+        if self.is_plain() { Order::Plain } else { effect.order.into() }
     }
 
     /// Its kind, if it commutes with others of that kind.

@@ -3,20 +3,31 @@
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::birth::stack_address;
 use super::object::ObjectId;
 
 const ID_BITS: u32 = 24;
 const ID_MASK: u64 = (1 << ID_BITS) - 1;
-const UNBOUND: u64 = 0;
+/// The high bits of a binding that is not set. The low ones hold an address.
+const UNSET: u64 = 0xb0b0 << 48;
+const ADDRESS_MASK: u64 = (1 << 48) - 1;
 
 /// Ties an atomic, a cell or a value to its object in one execution.
-/// It holds the execution's serial number above the object's number.
-#[derive(Debug, Default)]
+///
+/// Once set, it holds the execution's serial number above the object's number. Before that it has
+/// a pattern of its own, so that it can be told from what an allocator leaves in freed memory.
+#[derive(Debug)]
 pub(crate) struct Binding(AtomicU64);
 
 impl Binding {
     pub const fn new() -> Self {
-        Self(AtomicU64::new(UNBOUND))
+        Self(AtomicU64::new(UNSET))
+    }
+
+    /// A binding that remembers on which stack it was made.
+    #[inline]
+    pub const fn noting_its_birth() -> Self {
+        Self(AtomicU64::new(UNSET | (stack_address() as u64 & ADDRESS_MASK)))
     }
 
     /// The object, if it is one of the execution with this serial number.
@@ -26,11 +37,26 @@ impl Binding {
         if bound >> ID_BITS == serial { Some((bound & ID_MASK) as ObjectId) } else { None }
     }
 
+    /// If it is not set, the address on the stack of its maker, which is 0 if that is not known.
+    /// Zeroed memory counts as not set, since `std`'s atomics may be made that way.
+    pub(super) fn birth(&self) -> Option<usize> {
+        let bits = self.0.load(Relaxed);
+        let is_unset = bits & !ADDRESS_MASK == UNSET || bits == 0;
+        is_unset.then_some((bits & ADDRESS_MASK) as usize)
+    }
+
     /// Says whether it was set. One that another execution has set stays as it is.
     pub(super) fn set_if_new(&self, serial: u64, id: ObjectId) -> bool {
         assert!(u64::from(id) <= ID_MASK, "an execution has too many objects");
+        let unset = self.0.load(Relaxed);
         let bound = (serial << ID_BITS) | u64::from(id);
-        self.0.compare_exchange(UNBOUND, bound, Relaxed, Relaxed).is_ok()
+        self.birth().is_some() && self.0.compare_exchange(unset, bound, Relaxed, Relaxed).is_ok()
+    }
+
+    /// A binding that is set from the start.
+    pub(super) fn to(serial: u64, id: ObjectId) -> Self {
+        assert!(u64::from(id) <= ID_MASK, "an execution has too many objects");
+        Self(AtomicU64::new((serial << ID_BITS) | u64::from(id)))
     }
 
     pub(super) fn address(&self) -> usize {

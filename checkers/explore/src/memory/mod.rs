@@ -4,9 +4,11 @@
 
 pub(crate) mod access;
 pub(crate) mod binding;
+mod birth;
 pub(crate) mod label;
+pub(crate) mod loom;
 pub(crate) mod object;
 pub(crate) mod quarantine;
+pub(crate) mod rc11;
 pub(crate) mod state;
 pub(crate) mod thread_set;
-pub(crate) mod weak;

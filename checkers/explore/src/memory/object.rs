@@ -23,7 +23,7 @@ pub(crate) const FIRST_OBJECT: ObjectId = FENCES + 1;
 pub(crate) enum Object {
     Word(Word),
     Block(BlockState),
-    Cell(Origin),
+    Cell { origin: Origin, dropped: bool },
     Value { value: u64, dropped: bool },
 }
 

@@ -21,6 +21,13 @@ pub(crate) enum Misuse {
     NeverDropped(ObjectId),
 }
 
+/// The object of an atomic or a cell that is being used.
+pub(crate) struct Bound {
+    pub id: ObjectId,
+    /// At its first use, an address on the stack on which it was made, if that is known.
+    pub birth: Option<usize>,
+}
+
 #[derive(Default)]
 pub(crate) struct Memory {
     /// Unique in the process, so that an atomic can tell whether it is bound to this execution.
@@ -30,6 +37,9 @@ pub(crate) struct Memory {
     /// Objects that outlive executions, such as statics. They start afresh in each.
     by_address: FxHashMap<usize, ObjectId>,
     quarantine: Vec<Quarantined>,
+    /// The words and cells that were dropped, by the addresses of their bindings. Their memory may
+    /// be the real allocator's again, which overwrites the binding.
+    graves: Vec<(usize, ObjectId)>,
 }
 
 impl Memory {
@@ -43,6 +53,7 @@ impl Memory {
         self.blocks.clear();
         self.by_address.clear();
         self.quarantine.clear();
+        self.graves.clear();
     }
 
     pub fn next_id(&self) -> ObjectId {
@@ -61,37 +72,57 @@ impl Memory {
 
     /// A binding for an object that is being made now.
     fn add_bound(&mut self, object: Object) -> Binding {
-        let binding = Binding::new();
         let id = self.add(object);
-        binding.set_if_new(self.serial, id);
-        binding
+        Binding::to(self.serial, id)
     }
 
+    /// The object of `binding`, if it has one of the kind that `fits`. The binding may lie in freed
+    /// memory, and then hold anything.
     #[inline]
-    fn bound(&self, binding: &Binding) -> Option<ObjectId> {
-        binding.get(self.serial).or_else(|| self.by_address.get(&binding.address()).copied())
+    fn bound(&self, binding: &Binding, fits: fn(&Object) -> bool) -> Option<ObjectId> {
+        let has_the_kind = |&id: &ObjectId| self.objects.get(id as usize).is_some_and(fits);
+        binding.get(self.serial).filter(has_the_kind).or_else(|| self.by_place(binding, fits))
     }
 
-    /// The object for `binding`, which is made at its first use, since `new` is a `const fn`.
-    #[inline]
-    fn bind(&mut self, binding: &Binding, object: impl FnOnce() -> Object) -> ObjectId {
-        if let Some(id) = self.bound(binding) {
-            return id;
+    fn by_place(&self, binding: &Binding, fits: fn(&Object) -> bool) -> Option<ObjectId> {
+        if binding.birth().is_some() {
+            return None;
         }
-        let id = self.add(object());
+        let address = binding.address();
+        let outliving = self.by_address.get(&address).copied();
+        let graves = self.graves.iter().rev().filter(|&&(grave, _)| grave == address);
+        let mut candidates = outliving.into_iter().chain(graves.map(|&(_, id)| id));
+        candidates.find(|&id| fits(self.object(id)))
+    }
+
+    /// Makes the object at its first use, since `new` is a `const fn`.
+    fn bind_new(&mut self, binding: &Binding, object: Object) -> Bound {
+        let birth = binding.birth().filter(|&address| address != 0);
+        let id = self.add(object);
         if !binding.set_if_new(self.serial, id) {
             self.by_address.insert(binding.address(), id);
         }
-        id
+        Bound { id, birth }
     }
 
     #[inline]
-    pub fn bind_word(&mut self, binding: &Binding, value: u64, origin: &Origin) -> ObjectId {
-        self.bind(binding, || Object::Word(Word::new(value, *origin)))
+    pub fn bind_word(&mut self, binding: &Binding, value: u64, origin: &Origin) -> Bound {
+        match self.word_of(binding) {
+            Some(id) => Bound { id, birth: None },
+            None => self.bind_new(binding, Object::Word(Word::new(value, *origin))),
+        }
     }
 
-    pub fn bind_cell(&mut self, binding: &Binding, origin: Origin) -> ObjectId {
-        self.bind(binding, || Object::Cell(origin))
+    #[inline]
+    pub fn word_of(&self, binding: &Binding) -> Option<ObjectId> {
+        self.bound(binding, |object| matches!(object, Object::Word(_)))
+    }
+
+    pub fn bind_cell(&mut self, binding: &Binding, origin: &Origin) -> Bound {
+        match self.bound(binding, |object| matches!(object, Object::Cell { .. })) {
+            Some(id) => Bound { id, birth: None },
+            None => self.bind_new(binding, Object::Cell { origin: *origin, dropped: false }),
+        }
     }
 
     pub fn new_word(&mut self, value: u64, origin: Origin) -> Binding {
@@ -114,14 +145,16 @@ impl Memory {
         }
     }
 
-    /// Ends the word of `binding`, if it has one in this execution.
-    pub fn drop_word(&mut self, binding: &Binding) -> Option<ObjectId> {
-        let id = self.bound(binding)?;
+    /// Ends a word or a cell.
+    pub fn bury(&mut self, binding: &Binding, id: ObjectId) {
         if !self.by_address.is_empty() {
             self.by_address.remove(&binding.address());
         }
-        self.word_mut(id).dropped = true;
-        Some(id)
+        self.graves.push((binding.address(), id));
+        match &mut self.objects[id as usize] {
+            Object::Word(Word { dropped, .. }) | Object::Cell { dropped, .. } => *dropped = true,
+            Object::Block(_) | Object::Value { .. } => unreachable!("it is a word or a cell"),
+        }
     }
 
     #[inline]
@@ -156,10 +189,10 @@ impl Memory {
     }
 
     #[inline]
-    pub fn check_live(&self, block: ObjectId) -> Result<(), Misuse> {
-        match self.object(block) {
-            Object::Block(BlockState::Live) => Ok(()),
-            _ => Err(Misuse::UseAfterFree(block)),
+    pub fn check_live(&self, block_or_cell: ObjectId) -> Result<(), Misuse> {
+        match self.object(block_or_cell) {
+            Object::Block(BlockState::Live) | Object::Cell { dropped: false, .. } => Ok(()),
+            _ => Err(Misuse::UseAfterFree(block_or_cell)),
         }
     }
 
@@ -195,7 +228,7 @@ impl Memory {
 
     /// Checks that a value is alive, and ends it if `drops`.
     pub fn use_value(&mut self, id: ObjectId, drops: bool) -> Result<(), Misuse> {
-        let Object::Value { dropped, .. } = &mut self.objects[id as usize] else {
+        let Some(Object::Value { dropped, .. }) = self.objects.get_mut(id as usize) else {
             // Its memory has been overwritten with another object's binding.
             return Err(Misuse::UseAfterFree(id));
         };
@@ -258,11 +291,11 @@ mod tests {
     fn a_word_that_outlives_its_execution_starts_afresh_in_the_next() {
         let mut memory = empty();
         let binding = Binding::new();
-        let word = memory.bind_word(&binding, 1, &Origin::Runtime);
+        let word = memory.bind_word(&binding, 1, &Origin::Runtime).id;
         memory.word_mut(word).change(2, 1, None);
         memory.reset();
-        let word = memory.bind_word(&binding, 1, &Origin::Runtime);
+        let word = memory.bind_word(&binding, 1, &Origin::Runtime).id;
         assert_eq!(memory.word(word).value, 1);
-        assert_eq!(memory.bind_word(&binding, 1, &Origin::Runtime), word);
+        assert_eq!(memory.bind_word(&binding, 1, &Origin::Runtime).id, word);
     }
 }

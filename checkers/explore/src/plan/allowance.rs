@@ -1,10 +1,12 @@
 //! How many executions each scenario gets. Nothing depends on time, so every machine does the same.
 
+use linpoint_history::Engine;
+
 use super::breadth::Breadth;
 use crate::trial::effort::Effort;
 use crate::trial::progress::Adversaries;
 
-/// What shuttle gets for a scenario that must be exhausted.
+/// What rc11 gets for a scenario that must be exhausted.
 const EXECUTIONS_TO_EXHAUST: u64 = 10_000_000;
 
 /// Where a scenario comes from.
@@ -22,7 +24,7 @@ pub(super) enum Family {
     Long,
     /// It is one of a sample of longer scenarios.
     Sampled,
-    /// It is one of a sample with so many calls or threads that shuttle may not cover one
+    /// It is one of a sample with so many calls or threads that a search may not cover one
     /// preemption, if the structure waits a lot.
     Wide,
 }
@@ -30,6 +32,7 @@ pub(super) enum Family {
 /// All that decides the effort for one scenario under one engine.
 #[derive(Clone, Copy)]
 pub(super) struct Demand {
+    pub engine: Engine,
     pub family: Family,
     pub threads: usize,
     pub is_long: bool,
@@ -48,12 +51,15 @@ pub struct Allowance {
     pub breadth: Breadth,
     /// How hard its claim of progress is tested.
     pub adversaries: Adversaries,
-    /// Whether shuttle must exhaust each pair and each added scenario.
+    /// Whether rc11 must exhaust each pair and each added scenario.
     pub exhaustive: bool,
     /// Whether one preemption must be covered even in triples and marathons, and by loom in added
     /// and aimed scenarios of three threads or more. If not, they count as samples where a
     /// structure that waits a lot puts that out of reach.
     pub strict: bool,
+    /// Whether shuttle and loom only give second opinions, on the pairs and the written scenarios,
+    /// with small budgets. A run that leaves out rc11 turns this off.
+    pub second_opinions: bool,
     /// The savings that a run of many subjects needs, if any.
     pub economy: Option<Economy>,
 }
@@ -98,15 +104,19 @@ impl Economy {
         };
         match demand.family {
             Family::Pair | Family::Sampled | Family::Wide => {
-                share(&mut effort.shuttle.unbounded, self.unbounded);
-                share(&mut effort.shuttle.for_deeper_bounds, self.deeper_bounds);
+                for search in effort.our_searches() {
+                    share(&mut search.unbounded, self.unbounded);
+                    share(&mut search.for_deeper_bounds, self.deeper_bounds);
+                }
                 share(&mut effort.random_schedules, self.random_schedules);
                 share(&mut effort.loom.for_deeper_bounds, self.loom_deeper_bounds);
             }
             Family::Added | Family::Aimed if demand.is_long => {
                 if let Some(bound) = self.bound_for_long {
                     effort = effort.for_a_long_scenario(demand.threads);
-                    effort.shuttle.least_bound = bound;
+                    for search in effort.our_searches() {
+                        search.least_bound = bound;
+                    }
                 }
             }
             Family::Sole | Family::Added | Family::Aimed | Family::Long => {}
@@ -124,6 +134,7 @@ impl Allowance {
             adversaries: Adversaries::QUICK,
             exhaustive: false,
             strict: false,
+            second_opinions: true,
             economy: None,
         }
     }
@@ -142,6 +153,10 @@ impl Allowance {
         self.exhaustive && matches!(family, Family::Sole | Family::Added | Family::Pair)
     }
 
+    pub(super) fn is_second_opinion(&self, engine: Engine) -> bool {
+        self.second_opinions && matches!(engine, Engine::Shuttle | Engine::Loom)
+    }
+
     pub(super) fn effort_for(&self, demand: Demand) -> Effort {
         let Demand { family, threads, .. } = demand;
         let mut effort = self.effort;
@@ -155,10 +170,15 @@ impl Allowance {
             Family::Sampled | Family::Wide => effort.for_a_sample(threads),
         };
         if family == Family::Wide && !self.strict {
-            effort.shuttle.least_bound = 0;
+            for search in effort.our_searches() {
+                search.least_bound = 0;
+            }
         }
         if self.must_exhaust(family) {
-            effort.shuttle.unbounded = EXECUTIONS_TO_EXHAUST;
+            effort.rc11.unbounded = EXECUTIONS_TO_EXHAUST;
+        }
+        if self.is_second_opinion(demand.engine) {
+            effort = as_a_second_opinion(effort);
         }
         let loom_must_cover = self.strict || self.must_exhaust(family);
         let loom_may_sample = demand.has_helper || (threads > 2 && !loom_must_cover);
@@ -169,12 +189,31 @@ impl Allowance {
     }
 }
 
+/// One preemption, and for shuttle a short attempt to exhaust the scenario.
+fn as_a_second_opinion(mut effort: Effort) -> Effort {
+    effort.shuttle.unbounded /= 15;
+    effort.shuttle.least_bound = effort.shuttle.least_bound.min(1);
+    effort.shuttle.for_deeper_bounds = 0;
+    effort.loom.for_deeper_bounds /= 10;
+    effort.random_schedules = 0;
+    effort.lockstep_schedules = 0;
+    effort.stalling_schedules = 0;
+    effort
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     fn on_three_threads(family: Family) -> Demand {
-        Demand { family, threads: 3, is_long: false, has_helper: false, scenarios: 1_000 }
+        Demand {
+            engine: Engine::Rc11,
+            family,
+            threads: 3,
+            is_long: false,
+            has_helper: false,
+            scenarios: 1_000,
+        }
     }
 
     #[test]
@@ -183,7 +222,7 @@ mod tests {
             let allowance = Allowance { strict, ..Allowance::quick(0) };
             let wide = allowance.effort_for(on_three_threads(Family::Wide));
             let added = allowance.effort_for(on_three_threads(Family::Added));
-            assert_eq!(wide.shuttle.least_bound, usize::from(strict));
+            assert_eq!(wide.rc11.least_bound, usize::from(strict));
             assert_eq!(added.loom.least_bound, usize::from(strict));
         }
     }
@@ -194,9 +233,9 @@ mod tests {
         let among_many = Allowance { economy: Some(Economy::QUICK), ..alone };
         let pair = Demand { threads: 2, ..on_three_threads(Family::Pair) };
         assert_eq!(alone.effort_for(pair), alone.effort);
-        let shared = among_many.effort_for(pair).shuttle;
+        let shared = among_many.effort_for(pair).rc11;
         assert_eq!(shared.unbounded, 120);
-        assert_eq!(shared.least_bound, alone.effort.shuttle.least_bound);
-        assert_eq!(shared.for_least_bound, alone.effort.shuttle.for_least_bound);
+        assert_eq!(shared.least_bound, alone.effort.rc11.least_bound);
+        assert_eq!(shared.for_least_bound, alone.effort.rc11.for_least_bound);
     }
 }

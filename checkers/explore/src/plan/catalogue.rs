@@ -12,8 +12,8 @@ use crate::trial::erased::AnyScenario;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Reach {
     AllEngines,
-    /// It adds interleavings, but no accesses that the other engines do not already see.
-    ShuttleOnly,
+    /// It adds interleavings, but no accesses that loom and real threads do not already see.
+    OurSearches,
     /// It adds no accesses either, but it changes the timing of real threads.
     NotLoom,
 }
@@ -22,7 +22,7 @@ impl Reach {
     pub fn includes(self, engine: Engine) -> bool {
         match self {
             Self::AllEngines => true,
-            Self::ShuttleOnly => engine == Engine::Shuttle,
+            Self::OurSearches => matches!(engine, Engine::Rc11 | Engine::Shuttle),
             Self::NotLoom => engine != Engine::Loom,
         }
     }
@@ -34,8 +34,8 @@ type Way = (Variant, Reach);
 const EVERY_WAY: [Way; 4] = [
     (Variant::Default, Reach::AllEngines),
     (Variant::Smallest, Reach::AllEngines),
-    (Variant::SlowThread(0), Reach::ShuttleOnly),
-    (Variant::SlowThread(1), Reach::ShuttleOnly),
+    (Variant::SlowThread(0), Reach::OurSearches),
+    (Variant::SlowThread(1), Reach::OurSearches),
 ];
 
 /// One scenario with one variant.
@@ -44,6 +44,12 @@ pub(super) struct Item {
     pub family: Family,
     pub variant: Variant,
     pub reach: Reach,
+}
+
+impl Item {
+    pub fn is_sample(&self) -> bool {
+        matches!(self.family, Family::Long | Family::Sampled | Family::Wide)
+    }
 }
 
 /// All of a subject's scenarios, in the order in which they are run.
@@ -75,17 +81,17 @@ impl<'a> Catalogue<'a> {
     /// Adds the samples of longer scenarios.
     pub fn add_samples(&mut self) {
         let ways = self.ways_for_samples();
-        let under_shuttle: Vec<_> =
-            ways.iter().map(|&(variant, _)| (variant, Reach::ShuttleOnly)).collect();
+        let searched: Vec<_> =
+            ways.iter().map(|&(variant, _)| (variant, Reach::OurSearches)).collect();
         // A subject that takes none of the calls of the pairs would get only empty samples.
         if !self.profile.derives_scenarios || self.items.is_empty() {
-            self.add(Family::Long, &self.profile.long_scenarios, &under_shuttle);
+            self.add(Family::Long, &self.profile.long_scenarios, &searched);
             return;
         }
         let breadth = self.breadth();
         self.add(Family::Sampled, &self.generator.overtakings(breadth.overtakings), &ways);
-        self.add(Family::Long, &self.profile.long_scenarios, &under_shuttle);
-        self.add(Family::Wide, &self.wide_scenarios(&breadth), &under_shuttle);
+        self.add(Family::Long, &self.profile.long_scenarios, &searched);
+        self.add(Family::Wide, &self.wide_scenarios(&breadth), &searched);
         self.add_paced(&breadth);
         self.add_random(&breadth);
     }
@@ -121,8 +127,8 @@ impl<'a> Catalogue<'a> {
         if self.allowance.economy.is_none() || !self.profile.has(Variant::AddressesReused) {
             ways.push((Variant::Default, Reach::AllEngines));
         }
-        ways.push((Variant::AddressesReused, Reach::ShuttleOnly));
-        ways.push((Variant::SlowThread(0), Reach::ShuttleOnly));
+        ways.push((Variant::AddressesReused, Reach::OurSearches));
+        ways.push((Variant::SlowThread(0), Reach::OurSearches));
         ways
     }
 

@@ -11,7 +11,7 @@ use super::generator::Generator;
 use super::profile::{AnyProfile, Profile, Variant};
 use super::run::Run;
 use crate::runtime::log::Path;
-use crate::trial::any_trial::AnyTrial;
+use crate::trial::any_trial::{AnyTrial, MAX_THREADS_OF_LOOM};
 use crate::trial::effort::Effort;
 use crate::trial::erased::{AnyScenario, AnySubject, AnyWorkload};
 use crate::trial::error::Error;
@@ -50,7 +50,8 @@ impl Planner {
         Self { name: name.into(), workload: checked.clone(), checked, native, profile }
     }
 
-    /// Every scenario under every engine: all of shuttle's, then loom's, then the real threads'.
+    /// Every scenario under every engine: all of rc11's, and then those of shuttle, loom and real
+    /// threads.
     /// Under each engine the samples come last.
     pub fn runs(&self, allowance: &Allowance) -> Vec<Run> {
         let mut catalogue = Catalogue::basics(self.generator(), &self.profile, allowance);
@@ -176,12 +177,26 @@ impl Planner {
         AnyTrial { name: Arc::clone(&self.name), subject, scenario: Arc::new(scenario), settings }
     }
 
+    fn is_run(&self, item: &Item, engine: Engine, allowance: &Allowance) -> bool {
+        let threads = item.scenario.threads.len() + usize::from(self.profile.has_helper);
+        if engine == Engine::Loom && threads > MAX_THREADS_OF_LOOM {
+            return false;
+        }
+        if allowance.is_second_opinion(engine) {
+            return !item.is_sample() && item.variant == Variant::Default;
+        }
+        item.reach.includes(engine)
+    }
+
     fn runs_under(&self, engine: Engine, items: &[Item], allowance: &Allowance) -> Vec<Run> {
         let Ok(subject) = self.subject_under(engine) else { return Vec::new() };
-        let items: Vec<_> = items.iter().filter(|item| item.reach.includes(engine)).collect();
+        let items: Vec<_> =
+            items.iter().filter(|item| self.is_run(item, engine, allowance)).collect();
         let mut runs = Vec::with_capacity(items.len());
-        for &Item { scenario, family, variant, .. } in &items {
+        for &item in &items {
+            let Item { scenario, family, variant, .. } = item;
             let demand = Demand {
+                engine,
                 family: *family,
                 threads: scenario.threads.len(),
                 is_long: scenario.is_long(),
@@ -194,8 +209,8 @@ impl Planner {
                 engine,
                 effort: allowance.effort_for(demand),
                 pair: (*family == Family::Pair).then(|| [name_of_call(0), name_of_call(1)]),
-                is_sample: matches!(family, Family::Long | Family::Sampled | Family::Wide),
-                must_be_exhausted: engine == Engine::Shuttle && allowance.must_exhaust(*family),
+                is_sample: item.is_sample(),
+                must_be_exhausted: engine == Engine::Rc11 && allowance.must_exhaust(*family),
                 trial: self.trial(Arc::clone(&subject), scenario.clone(), *variant),
             });
         }

@@ -7,7 +7,7 @@ use crate::sync::alloc::REUSE_ADDRESSES;
 use crate::trial::erased::OpIndex;
 use crate::trial::progress::Progress;
 use crate::trial::scenario::Scenario;
-use crate::trial::subject::NamedSettings;
+use crate::trial::subject::{NamedSettings, SEQUENTIAL_RESULTS};
 
 /// The most steps that one call may take, for a number of threads and settings.
 pub type StepBound = Arc<dyn Fn(usize, &NamedSettings) -> usize + Send + Sync>;
@@ -55,6 +55,9 @@ pub struct Profile<Op> {
     pub variants: Vec<(Variant, NamedSettings)>,
     /// Whether it has a thread of its own.
     pub has_helper: bool,
+    /// Whether its results need be right only in sequentially consistent executions.
+    /// Races and other faults are still looked for under weak memory.
+    pub sequential_results: bool,
     /// The progress that the adversaries are to test.
     pub progress: Option<Progress>,
     /// The bound that a wait-free call keeps in a structure as small as those of the scenarios.
@@ -72,6 +75,7 @@ impl<Op> Default for Profile<Op> {
             derives_scenarios: true,
             variants: Vec::new(),
             has_helper: false,
+            sequential_results: false,
             progress: None,
             step_bound: None,
             bound_at_any_size: None,
@@ -89,6 +93,7 @@ impl<Op> Profile<Op> {
             derives_scenarios: self.derives_scenarios,
             variants: self.variants,
             has_helper: self.has_helper,
+            sequential_results: self.sequential_results,
             progress: self.progress,
             step_bound: self.step_bound,
             bound_at_any_size: self.bound_at_any_size,
@@ -107,6 +112,9 @@ impl AnyProfile {
         let mut settings = given.map(|(_, settings)| settings.clone()).unwrap_or_default();
         if variant == Variant::AddressesReused {
             settings.insert(REUSE_ADDRESSES.to_owned(), 1);
+        }
+        if self.sequential_results {
+            settings.insert(SEQUENTIAL_RESULTS.to_owned(), 1);
         }
         settings
     }

@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 
+use linpoint_decide::Verdict;
 use linpoint_history::{Engine, Replay};
 
 use crate::trial::any_trial::AnyTrial;
 use crate::trial::effort::Effort;
 use crate::trial::error::Error;
-use crate::trial::outcome::{Failure, Outcome};
+use crate::trial::outcome::{Failure, Inconclusive, Outcome};
 use crate::trial::replay::Replayed;
 
 /// A race that real threads have shown once may take this many rounds to show again.
@@ -46,8 +47,24 @@ impl Run {
     }
 
     /// Runs the scenario until it fails or the effort is spent.
+    ///
+    /// loom is only a second opinion. If it finds a fault in a scenario that rc11 exhausts without
+    /// one, there is no verdict.
     pub fn execute(&self) -> Result<Outcome, Error> {
-        self.trial.run(self.engine, &self.effort)
+        let mut outcome = self.trial.run(self.engine, &self.effort)?;
+        if self.engine == Engine::Loom
+            && let Some(failure) = &outcome.failure
+            && self.holds_under_rc11()?
+        {
+            outcome.inconclusive = Some(Inconclusive::EnginesDisagree(failure.fault.to_string()));
+            outcome.failure = None;
+        }
+        Ok(outcome)
+    }
+
+    fn holds_under_rc11(&self) -> Result<bool, Error> {
+        let outcome = self.trial.run(Engine::Rc11, &self.effort)?;
+        Ok(outcome.exhausted && outcome.verdict() == Verdict::Holds)
     }
 
     /// Cuts one of its failures to the fewest threads, calls and preemptions.

@@ -53,7 +53,7 @@ fn observe_returns() {
     let mut seen = Seen::default();
     for other in (0..callers).filter(|&other| other != me) {
         let load = Access::Load(Acquire);
-        seen[other] = perform(returns_of(other), NO_ADDRESS, load, Location::caller()) as u32;
+        seen[other] = perform(returns_of(other), NO_ADDRESS, load, Location::caller()).value as u32;
     }
     with(|execution| {
         let stamp = execution.next_stamp();
@@ -81,13 +81,22 @@ impl Execution {
         thread.reads.clear();
         thread.probe.renew();
         self.unwatched_accesses = UNWATCHED_ACCESSES;
+        let me = self.running;
+        if let Some(rc11) = self.rc11() {
+            rc11.begin_call(me);
+        }
         if self.phase != Phase::Concurrent {
             self.stamp_call();
         }
     }
 
     fn end_call(&mut self) -> Span {
-        self.touch(returns_of(self.running), true);
+        let me = self.running;
+        let call = self.threads[me].completed;
+        self.touch(returns_of(me), true);
+        if let Some(rc11) = self.rc11() {
+            rc11.graph.end_call(me, call);
+        }
         if self.phase == Phase::Concurrent {
             self.running_thread().completed += 1;
         }

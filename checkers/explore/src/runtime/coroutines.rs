@@ -16,13 +16,24 @@ pub(crate) fn shuttle_config() -> shuttle::Config {
     config
 }
 
+thread_local! {
+    /// Mapping a stack takes longer than an execution does, so they are kept.
+    static STACKS: RefCell<Vec<DefaultStack>> = const { RefCell::new(Vec::new()) };
+}
+
+pub(super) fn take_stack() -> DefaultStack {
+    let new_stack = || DefaultStack::new(STACK_BYTES).expect("there is memory for a stack");
+    STACKS.with_borrow_mut(Vec::pop).unwrap_or_else(new_stack)
+}
+
+pub(super) fn keep_stack(stack: DefaultStack) {
+    // A real thread that is ending has lost its thread-locals, and the stack is then unmapped.
+    let _ = STACKS.try_with(|stacks| stacks.borrow_mut().push(stack));
+}
+
 /// loom's own stacks are too small for a subject, and it maps them afresh for each execution.
 pub(crate) fn on_a_kept_stack(body: impl FnOnce()) {
-    thread_local! {
-        static STACKS: RefCell<Vec<DefaultStack>> = const { RefCell::new(Vec::new()) };
-    }
-    let new_stack = || DefaultStack::new(STACK_BYTES).expect("there is memory for a stack");
-    let mut stack = STACKS.with_borrow_mut(Vec::pop).unwrap_or_else(new_stack);
+    let mut stack = take_stack();
     corosensei::on_stack(&mut stack, body);
-    STACKS.with_borrow_mut(|stacks| stacks.push(stack));
+    keep_stack(stack);
 }

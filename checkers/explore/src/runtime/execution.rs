@@ -6,14 +6,17 @@ use std::rc::Rc;
 use linpoint_history::{Phase, Schedule, Turn};
 
 use super::fault::Fault;
-use super::log::{Happening, LogEntry, Path};
+use super::log::{Happening, LogEntry, Oddity, Path};
+use super::rc11::state::{Purpose, Rc11};
 use super::step::Step;
 use super::thread::{Certainty, Status, Thread};
 use crate::memory::label::Source;
+use crate::memory::loom::Weak;
 use crate::memory::object::ObjectId;
+use crate::memory::rc11::alternatives::Offer;
+use crate::memory::rc11::graph::Alternative;
 use crate::memory::state::Memory;
 use crate::memory::thread_set::Threads;
-use crate::memory::weak::Weak;
 
 /// A thread that is alone makes this many accesses in a call before it is watched for a loop.
 pub(super) const UNWATCHED_ACCESSES: usize = 256;
@@ -26,6 +29,17 @@ pub(crate) trait Scheduler {
     /// Picks the thread for the next step from `enabled`, which is not empty.
     fn choose(&mut self, execution: &Execution, enabled: Threads) -> Choice;
 
+    /// Under rc11, picks how the access of the step that has just begun turns out, and gives its
+    /// place in `ways`. There are at least two, and the first is the fresh one.
+    fn choose_alternative(&mut self, _execution: &Execution, _ways: &[Alternative]) -> usize {
+        0
+    }
+
+    /// Which of the stale ways it wants to be offered.
+    fn offer(&self) -> Offer {
+        Offer::Needed
+    }
+
     /// Whether the other threads begin no more calls once thread 0 has made all of its own.
     fn ends_with_thread_0(&self) -> bool {
         false
@@ -33,7 +47,7 @@ pub(crate) trait Scheduler {
 }
 
 pub(crate) enum Mode {
-    /// Sequential consistency, with each step chosen by the scheduler.
+    /// The scheduler chooses each step.
     Interleaved(Rc<RefCell<dyn Scheduler>>),
     /// loom chooses the steps, and the stores that loads see.
     Weak(Weak),
@@ -41,6 +55,8 @@ pub(crate) enum Mode {
 
 pub(crate) struct Execution {
     pub mode: Mode,
+    /// Without it, an interleaved execution is sequentially consistent.
+    pub rc11: Option<Box<Rc11>>,
     pub phase: Phase,
     /// The thread whose code is running.
     pub running: usize,
@@ -61,6 +77,7 @@ pub(crate) struct Execution {
     pub memory: Memory,
     pub(super) reuses_addresses: bool,
     pub(super) log: Vec<LogEntry>,
+    pub(super) oddities: Vec<Oddity>,
     pub fault: Option<Fault<ObjectId>>,
     /// Set when the execution is given up. Each thread unwinds at its next step.
     pub stopping: bool,
@@ -75,6 +92,7 @@ impl Execution {
     pub fn new(mode: Mode, callers: usize, step_limit: usize, reuses_addresses: bool) -> Self {
         Self {
             mode,
+            rc11: None,
             phase: Phase::Setup,
             running: 0,
             threads: Vec::new(),
@@ -89,6 +107,7 @@ impl Execution {
             memory: Memory::default(),
             reuses_addresses,
             log: Vec::new(),
+            oddities: Vec::new(),
             fault: None,
             stopping: false,
             forced_a_waiter: false,
@@ -113,6 +132,10 @@ impl Execution {
         self.clock = 0;
         self.memory.reset();
         self.log.clear();
+        self.oddities.clear();
+        if let Some(rc11) = &mut self.rc11 {
+            rc11.reset();
+        }
         self.fault = None;
         self.stopping = false;
         self.forced_a_waiter = false;
@@ -127,6 +150,33 @@ impl Execution {
     #[inline]
     pub(super) fn is_weak(&self) -> bool {
         matches!(self.mode, Mode::Weak(_))
+    }
+
+    /// The state of rc11, while it takes part. Before and after the concurrent calls all is in
+    /// order, and once the execution is given up nothing matters.
+    #[inline]
+    pub(super) fn rc11(&mut self) -> Option<&mut Rc11> {
+        let takes_part = self.phase == Phase::Concurrent && !self.stopping;
+        self.rc11.as_deref_mut().filter(|_| takes_part && !std::thread::panicking())
+    }
+
+    /// Whether the order of calls and returns is a part of what is searched.
+    #[inline]
+    pub(super) fn orders_calls(&self) -> bool {
+        self.rc11.as_ref().is_none_or(|rc11| rc11.purpose == Purpose::Calls)
+    }
+
+    /// Whether some access missed a store, so that no interleaving alone gives these steps.
+    pub fn needs_weak_memory(&self) -> bool {
+        match &self.rc11 {
+            Some(rc11) => rc11.graph.has_stale_access(),
+            None => self.is_weak() && self.steps.iter().any(|step| step.staleness > 0),
+        }
+    }
+
+    /// Whether schedules may be missing, because a loop was cut short on a guess.
+    pub fn is_approximate(&self) -> bool {
+        self.forced_a_waiter || self.rc11.as_ref().is_some_and(|rc11| rc11.is_approximate)
     }
 
     #[inline]

@@ -6,6 +6,7 @@ use linpoint_history::Phase;
 
 use crate::memory::label::Source;
 use crate::memory::object::ObjectId;
+use crate::memory::rc11::stores::Written;
 
 #[derive(Clone, Copy)]
 pub(super) struct LogEntry {
@@ -19,14 +20,42 @@ pub(super) struct LogEntry {
 
 #[derive(Clone, Copy)]
 pub(super) enum Happening {
-    Access { word: ObjectId, address: usize, found: u64, kind: Accessed },
+    Access {
+        word: ObjectId,
+        address: usize,
+        found: u64,
+        kind: Accessed,
+    },
     Fence,
     Wait,
-    Allocate { block: ObjectId, address: usize, size: usize, kind: &'static str },
-    Free { block: ObjectId },
-    Touch { object: ObjectId },
-    Cell { cell: ObjectId, writes: bool },
-    Mark { path: Path, thread: Option<usize> },
+    Allocate {
+        block: ObjectId,
+        address: usize,
+        size: usize,
+        kind: &'static str,
+    },
+    Free {
+        block: ObjectId,
+    },
+    Drop {
+        object: ObjectId,
+    },
+    Touch {
+        object: ObjectId,
+    },
+    Cell {
+        cell: ObjectId,
+        writes: bool,
+    },
+    /// The access before it was odd, in the way that the execution keeps at `index`.
+    Oddity {
+        word: ObjectId,
+        index: usize,
+    },
+    Mark {
+        path: Path,
+        thread: Option<usize>,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -34,7 +63,23 @@ pub(super) enum Accessed {
     Load { stale: bool },
     Store(u64),
     Update(u64),
-    Cas { old: u64, new: u64 },
+    Cas { old: u64, new: u64, fails: bool },
+}
+
+/// What an access does that it could not under sequential consistency.
+#[derive(Clone, Copy)]
+pub(super) enum Oddity {
+    StaleRead {
+        read: Written,
+        missed: Written,
+    },
+    /// A store takes its place in the modification order before one that was made earlier.
+    EarlyStore {
+        before: Written,
+    },
+    SpuriousFailure {
+        goes_on: bool,
+    },
 }
 
 /// A rare path of a subject, such as "announces". Traces show it, and outcomes count it.

@@ -1,8 +1,8 @@
 //! One execution under a systematic engine: its threads, their turns, and the log of their steps.
 //!
-//! Both engines run a scenario's threads as coroutines on one real thread, so the state is a
-//! thread-local. Atomics keep their values here. The engines only switch between the threads and,
-//! in loom's case, choose the stores that loads see.
+//! Each engine runs a scenario's threads as coroutines on one real thread, so the state is a
+//! thread-local. Atomics keep their values here. Under rc11 and shuttle a scheduler of ours chooses
+//! each step, and under rc11 also the store that a load sees. loom makes both choices itself.
 //!
 //! A *step* is one atomic access and all that its thread does before the next.
 
@@ -12,11 +12,15 @@ pub(crate) mod coroutines;
 pub(crate) mod current;
 pub(crate) mod describe;
 pub(crate) mod execution;
+mod explain;
 pub(crate) mod fault;
 pub(crate) mod lifetimes;
 pub(crate) mod log;
+pub(crate) mod loom;
+mod names;
 pub(crate) mod panics;
 mod probe;
+pub(crate) mod rc11;
 mod scheduling;
 mod source_names;
 pub(crate) mod spawning;
@@ -24,4 +28,3 @@ pub(crate) mod step;
 pub(crate) mod thread;
 mod turns;
 pub(crate) mod waiting;
-pub(crate) mod weak;

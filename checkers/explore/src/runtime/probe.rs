@@ -1,6 +1,6 @@
 //! A loop that seems to spin may be one that gives up, and then does something else.
 //!
-//! So under shuttle its thread first goes on alone, with no other thread let in, for as long as it
+//! So but for under loom its thread first goes on alone, with no other let in, for as long as it
 //! keeps to the accesses of the loop. Only a loop that outlasts that *probe* is taken to wait.
 
 use crate::memory::label::Source;

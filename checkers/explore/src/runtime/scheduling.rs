@@ -51,7 +51,7 @@ impl Execution {
         waiters.iter().find(|&waiter| waiter > self.running).or(waiters.first())
     }
 
-    /// Under shuttle, decides which thread runs next.
+    /// Unless the engine is loom, decides which thread runs next.
     pub(super) fn pass_turn(&mut self) {
         let is_alone = self.phase != Phase::Concurrent && !self.has_helpers();
         if is_alone && self.running_thread().status == Status::Ready {

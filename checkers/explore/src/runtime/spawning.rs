@@ -6,17 +6,17 @@ use super::coroutines::on_a_kept_stack;
 use super::current::with;
 use super::execution::Execution;
 use super::panics;
+use super::rc11::fibers;
 use super::thread::{Status, Thread};
 use super::turns::take_turn;
 
 /// Starts thread number `thread`. It runs `body` once it gets a turn.
 pub(crate) fn spawn(thread: usize, body: Box<dyn FnOnce() + Send>) {
-    let is_weak = with(|execution| {
-        execution.add_thread(thread);
-        execution.is_weak()
-    });
+    with(|execution| execution.add_thread(thread));
     let life = move || run(thread, body);
-    if is_weak {
+    if with(|execution| execution.rc11.is_some()) {
+        fibers::spawn(thread, life);
+    } else if with(|execution| execution.is_weak()) {
         loom::thread::spawn(|| on_a_kept_stack(life));
     } else {
         shuttle::thread::spawn(life);

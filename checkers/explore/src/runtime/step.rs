@@ -51,7 +51,7 @@ pub(crate) struct Step {
     pub touches: SmallVec<[Touch; 6]>,
     /// The number of the next object when the step began.
     pub first_new_object: ObjectId,
-    /// How many newer stores its load did not see.
+    /// How its access turned out, as a saved schedule says it. A fresh access has 0.
     pub staleness: usize,
     /// The site of its last access.
     pub site: Site,
@@ -73,14 +73,20 @@ impl Step {
     /// Only the access that a step begins with is taken to commute, since a strategy knows of no
     /// other beforehand.
     #[inline]
-    pub(super) fn access(&mut self, word: ObjectId, site: Site, commuting: Option<Commuting>) {
+    pub(super) fn access(
+        &mut self,
+        word: ObjectId,
+        site: Site,
+        writes: bool,
+        commuting: Option<Commuting>,
+    ) {
         let is_first = self.site == Site::default();
         self.site = site;
         if is_first && commuting.is_some() && !self.uses(word) {
             self.commuting = commuting;
-            self.touches.push(Touch { object: word, writes: site.changes(), commutes: true });
+            self.touches.push(Touch { object: word, writes, commutes: true });
         } else {
-            self.touch(word, site.changes());
+            self.touch(word, writes);
         }
     }
 

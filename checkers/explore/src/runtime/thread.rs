@@ -78,6 +78,11 @@ impl Thread {
         *self = Self { reads, ..Self::default() };
     }
 
+    /// Whether it is in a call that has taken no step yet.
+    pub(super) fn is_yet_to_step(&self) -> bool {
+        self.in_call && self.started.is_none()
+    }
+
     pub(super) fn is_unfinished(&self) -> bool {
         !matches!(self.status, Status::Absent | Status::Finished)
     }

@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use super::current::{unwind_if, with};
 use super::execution::Execution;
+use super::loom::switching;
+use super::rc11::fibers;
 use super::thread::{Seen, Started, Status};
-use super::weak;
 use crate::memory::object::returns_of;
 
 /// A destructor that runs for this many times the step limit is taken to wait for ever.
@@ -14,7 +15,8 @@ const PATIENCE_WITH_DESTRUCTORS: usize = 1_000;
 /// Who gets the turn that a thread has offered.
 enum Handover {
     Itself,
-    Another,
+    AnotherFiber,
+    AnotherTask,
     UpToLoom,
 }
 
@@ -31,10 +33,11 @@ pub(super) fn take_turn(status: Status, about_to_write: bool) {
     });
     match handover {
         Handover::Itself => {}
-        Handover::Another => shuttle::thread::sleep(Duration::ZERO),
+        Handover::AnotherFiber => fibers::switch(),
+        Handover::AnotherTask => shuttle::thread::sleep(Duration::ZERO),
         Handover::UpToLoom => {
             while with(|execution| !execution.enabled().contains(me) && !execution.stopping) {
-                weak::switching(loom::thread::yield_now);
+                switching(loom::thread::yield_now);
             }
         }
     }
@@ -61,7 +64,13 @@ impl Execution {
             return Handover::UpToLoom;
         }
         self.pass_turn();
-        if self.running == me { Handover::Itself } else { Handover::Another }
+        if self.running == me {
+            Handover::Itself
+        } else if self.rc11.is_some() {
+            Handover::AnotherFiber
+        } else {
+            Handover::AnotherTask
+        }
     }
 
     fn tick_while_unwinding(&mut self) {
@@ -85,17 +94,23 @@ impl Execution {
     #[inline]
     pub(super) fn stamp_call(&mut self) {
         let me = self.running;
-        if !self.threads[me].in_call || self.threads[me].started.is_some() {
+        if !self.threads[me].is_yet_to_step() {
             return;
         }
         let mut seen = Seen::default();
         for (other, count) in seen.iter_mut().enumerate().take(self.callers) {
             *count = self.threads[other].completed as u32;
-            if other != me {
+            if other != me && self.orders_calls() {
                 self.touch(returns_of(other), false);
             }
         }
         let stamp = self.next_stamp();
         self.threads[me].started = Some(Started { stamp, seen });
+        let threads = self.threads.len();
+        if self.orders_calls()
+            && let Some(rc11) = self.rc11()
+        {
+            rc11.graph.begin_call(me, seen[me] as usize, threads);
+        }
     }
 }

@@ -38,6 +38,9 @@ pub(crate) fn hint(source: Source) -> bool {
 impl Execution {
     fn wake(&mut self) {
         let me = self.running;
+        if let Some(rc11) = self.rc11() {
+            rc11.note_wait(me);
+        }
         for read in std::mem::take(&mut self.threads[me].reads) {
             // Waking depends on the write that ended the wait, so the reduction must keep the two
             // in order.

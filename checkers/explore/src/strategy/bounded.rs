@@ -12,10 +12,13 @@
 //! before that step: to preempt it just after gives the same results, with no more preemptions.
 //! The search always lets the thread go on first, so it has seen all of those executions by the
 //! time that it must decide.
+//!
+//! Under rc11 a second bound limits the *oddities*: stale accesses and spurious failures.
 
-use super::choosing::{preferring, without_preempting};
+use super::choosing::{Ways, preferring, without_preempting};
 use super::conflicts::object_count;
 use super::series::{Next, Strategy};
+use crate::memory::rc11::graph::Alternative;
 use crate::memory::thread_set::Threads;
 use crate::runtime::execution::{Choice, Execution, Scheduler};
 use crate::runtime::step::Step;
@@ -25,6 +28,9 @@ struct Node {
     enabled: Threads,
     /// The thread that takes the step in the current execution.
     chosen: usize,
+    ways: Ways,
+    /// The oddities on the way to this state.
+    oddities_before: usize,
     /// The threads that have taken the step in some execution, the current one included.
     tried: Threads,
     /// The thread of the step before, if it could go on. To choose another is to preempt it.
@@ -41,6 +47,10 @@ impl Node {
     fn preemptions(&self) -> usize {
         let preempts = self.preemptable.is_some_and(|thread| thread != self.chosen);
         self.preemptions_before + usize::from(preempts)
+    }
+
+    fn oddities(&self) -> usize {
+        self.oddities_before + usize::from(self.ways.chosen > 0)
     }
 
     /// A thread that has not been tried from here, unless the reduction makes that needless.
@@ -63,6 +73,7 @@ struct LaterUses {
 /// The search with one bound on preemptions.
 pub(crate) struct Bounded {
     bound: usize,
+    most_oddities: usize,
     /// Whether needless preemptions are skipped. Only tests turn that off.
     reduces: bool,
     /// The stack of the search, with one node for each step of the current execution.
@@ -74,9 +85,13 @@ pub(crate) struct Bounded {
 }
 
 impl Bounded {
-    /// Searches the schedules with at most `bound` preemptions.
+    /// Searches the schedules with at most `bound` preemptions, and as many oddities.
     pub fn new(bound: usize) -> Self {
-        Self { bound, reduces: true, nodes: Vec::new(), diverged: false, cut: false }
+        Self::with_oddities(bound, bound)
+    }
+
+    pub fn with_oddities(bound: usize, most_oddities: usize) -> Self {
+        Self { bound, most_oddities, reduces: true, nodes: Vec::new(), diverged: false, cut: false }
     }
 
     /// Every schedule within the bound, as the standard that the reductions are tested against.
@@ -106,6 +121,13 @@ impl Bounded {
     /// Changes the last choice that has an alternative within the bound, and forgets those after.
     fn backtrack(&mut self) -> Next {
         while let Some(node) = self.nodes.last_mut() {
+            if node.ways.has_next() {
+                if node.oddities_before < self.most_oddities {
+                    node.ways.chosen += 1;
+                    return Next::Execution;
+                }
+                self.cut = true;
+            }
             if let Some(alternative) = node.alternative() {
                 // The preemptable thread was tried first, so any alternative preempts it.
                 let preempts = node.preemptable.is_some();
@@ -113,6 +135,7 @@ impl Bounded {
                     self.cut = true;
                 } else {
                     node.chosen = alternative;
+                    node.ways = Ways::default();
                     node.tried = node.tried.with(alternative);
                     return Next::Execution;
                 }
@@ -135,6 +158,8 @@ impl Scheduler for Bounded {
         self.nodes.push(Node {
             enabled,
             chosen,
+            ways: Ways::default(),
+            oddities_before: self.nodes.last().map_or(0, Node::oddities),
             tried: Threads::only(chosen),
             preemptable: previous.filter(|&thread| thread == chosen),
             preemptions_before: self.nodes.last().map_or(0, Node::preemptions),
@@ -142,6 +167,13 @@ impl Scheduler for Bounded {
             conflicts: !self.reduces,
         });
         Ok(chosen)
+    }
+
+    fn choose_alternative(&mut self, execution: &Execution, ways: &[Alternative]) -> usize {
+        let node = &mut self.nodes[execution.steps.len() - 1];
+        let chosen = node.ways.offered(ways.len());
+        self.diverged |= chosen.is_none();
+        chosen.unwrap_or(0)
     }
 }
 

@@ -36,3 +36,22 @@ pub(super) fn rank_last(ranking: &mut [usize], thread: usize) {
     // The sort is stable, and `false` comes before `true`.
     ranking.sort_by_key(|&other| other == thread);
 }
+
+/// How far a depth-first search has come among the ways in which one step can turn out.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Ways {
+    /// How many there are, once the step has been offered more than one.
+    count: Option<usize>,
+    pub chosen: usize,
+}
+
+impl Ways {
+    /// The way to take now, or `None` if the same step was offered another number before.
+    pub fn offered(&mut self, count: usize) -> Option<usize> {
+        (*self.count.get_or_insert(count) == count).then_some(self.chosen)
+    }
+
+    pub fn has_next(self) -> bool {
+        self.count.is_some_and(|count| self.chosen + 1 < count)
+    }
+}

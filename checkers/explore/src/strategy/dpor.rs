@@ -17,14 +17,18 @@
 //! - **Sleep sets see to it that no trace is finished twice.** Once all that follows a thread's
 //!   step has been explored, the thread sleeps in the other branches from that state. It wakes at
 //!   the first step that conflicts with its own, since until then its step gives a known trace.
+//!
+//! Under rc11 a step may turn out in several ways. Each is explored before another thread is tried,
+//! and the thread then sleeps on all that any of them used.
 
 use std::rc::Rc;
 
-use super::choosing::{last_thread, preferring, without_preempting};
+use super::choosing::{Ways, last_thread, preferring, without_preempting};
 use super::conflicts::{
     Clock, NO_STEP, Uses, join, last_step_conflicts, may_conflict, object_count, place_of, stamp_of,
 };
 use super::series::{Next, Strategy};
+use crate::memory::rc11::graph::Alternative;
 use crate::memory::thread_set::{MAX_THREADS, Threads};
 use crate::runtime::execution::{Choice, Execution, Scheduler};
 use crate::runtime::step::{Step, Touch};
@@ -38,12 +42,13 @@ struct Sleeper {
 }
 
 impl Sleeper {
-    /// `thread`, now that all that follows its `step` has been explored.
-    fn after_exploring(thread: usize, step: &Step) -> Self {
+    /// `thread`, now that all that follows its `step` has been explored. It made the `earlier`
+    /// touches when it turned out in other ways.
+    fn after_exploring(thread: usize, step: &Step, earlier: &[Touch]) -> Self {
         // An object that the step itself made is private to it, and in the next execution its
         // number may belong to another object.
         let existed_before = |touch: &Touch| touch.object < step.first_new_object;
-        let touches = step.touches.iter().copied().filter(existed_before).collect();
+        let touches = step.touches.iter().chain(earlier).copied().filter(existed_before).collect();
         Self { thread, touches }
     }
 }
@@ -57,6 +62,9 @@ struct Node {
     enabled: Threads,
     /// The thread that takes the step in the current execution.
     chosen: usize,
+    ways: Ways,
+    /// What that thread's step used in the ways before the current one.
+    touches_in_other_ways: Vec<Touch>,
     /// The threads that must be tried from here, whether or not they have been.
     source_set: Threads,
     /// The threads that need not be tried from here, which include those that have been.
@@ -212,13 +220,20 @@ impl Dpor {
     /// Changes the last choice that has a thread left to try, and forgets those after it.
     fn backtrack(&mut self, steps: &[Step]) -> Next {
         for (place, node) in self.nodes.iter_mut().enumerate().rev() {
-            if let Some(untried) = node.untried() {
-                node.sleepers.push(Sleeper::after_exploring(node.chosen, &steps[place]));
+            if node.ways.has_next() {
+                node.ways.chosen += 1;
+                node.touches_in_other_ways.extend(&steps[place].touches);
+            } else if let Some(untried) = node.untried() {
+                let earlier = std::mem::take(&mut node.touches_in_other_ways);
+                node.sleepers.push(Sleeper::after_exploring(node.chosen, &steps[place], &earlier));
                 node.chosen = untried;
-                self.nodes.truncate(place + 1);
-                self.new_from = place;
-                return Next::Execution;
+                node.ways = Ways::default();
+            } else {
+                continue;
             }
+            self.nodes.truncate(place + 1);
+            self.new_from = place;
+            return Next::Execution;
         }
         self.nodes.clear();
         Next::Done
@@ -237,13 +252,28 @@ impl Scheduler for Dpor {
             let awake = enabled.without(threads_of(&sleepers));
             if let Some(chosen) = awake.preferring(last_thread(execution)) {
                 let source_set = Threads::only(chosen);
-                self.nodes.push(Node { enabled, chosen, source_set, sleepers });
+                self.nodes.push(Node {
+                    enabled,
+                    chosen,
+                    ways: Ways::default(),
+                    touches_in_other_ways: Vec::new(),
+                    source_set,
+                    sleepers,
+                });
                 return Ok(chosen);
             }
             self.redundant = true;
         }
         // A redundant execution is run to its end, so that the subject frees its memory.
         Ok(without_preempting(execution, enabled))
+    }
+
+    fn choose_alternative(&mut self, execution: &Execution, ways: &[Alternative]) -> usize {
+        // The steps beyond the stack are redundant.
+        let Some(node) = self.nodes.get_mut(execution.steps.len() - 1) else { return 0 };
+        let chosen = node.ways.offered(ways.len());
+        self.diverged |= chosen.is_none();
+        chosen.unwrap_or(0)
     }
 }
 

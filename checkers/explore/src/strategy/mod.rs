@@ -14,6 +14,7 @@ pub(crate) mod dpor;
 pub(crate) mod freezer;
 pub(crate) mod lockstep;
 pub(crate) mod pct;
+pub(crate) mod random_alternatives;
 pub(crate) mod scripted;
 mod series;
 pub(crate) mod stalls;

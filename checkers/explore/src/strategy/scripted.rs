@@ -4,6 +4,8 @@ use linpoint_history::Schedule;
 
 use super::choosing::without_preempting;
 use super::series::{Next, Strategy};
+use crate::memory::rc11::alternatives::Offer;
+use crate::memory::rc11::graph::Alternative;
 use crate::memory::thread_set::Threads;
 use crate::runtime::execution::{Choice, Execution, Scheduler};
 use crate::runtime::step::Step;
@@ -19,6 +21,16 @@ impl Scheduler for Scripted {
             Some(turn) if enabled.contains(turn.thread) => Ok(turn.thread),
             _ => Ok(without_preempting(execution, enabled)),
         }
+    }
+
+    fn choose_alternative(&mut self, execution: &Execution, ways: &[Alternative]) -> usize {
+        let Self(schedule) = self;
+        let saved = schedule.get(execution.steps.len() - 1).map(|turn| turn.staleness);
+        ways.iter().position(|way| Some(way.code()) == saved).unwrap_or(0)
+    }
+
+    fn offer(&self) -> Offer {
+        Offer::All
     }
 }
 

@@ -50,8 +50,8 @@ pub fn adopt<T: ?Sized>(value: Box<T>, kind: &'static str) -> NonNull<T> {
 ///
 /// # Safety
 ///
-/// The block came from [`allocate`] or [`adopt`] with the same `T`. Outside shuttle and loom, it is
-/// not used again; under them, that is checked.
+/// The block came from [`allocate`] or [`adopt`] with the same `T`. Outside the systematic
+/// engines it is not used again; under them, that is checked.
 #[track_caller]
 pub unsafe fn free<T: ?Sized>(block: NonNull<T>) {
     match lifetimes::freeing(block.addr().get(), Location::caller()) {
@@ -70,7 +70,7 @@ pub unsafe fn free<T: ?Sized>(block: NonNull<T>) {
 }
 
 /// Says that a block's contents are about to be read. It is a violation if the block is freed or
-/// pooled, or under loom if its allocation does not happen before this.
+/// pooled, or under rc11 and loom if its allocation does not happen before this.
 #[inline]
 #[track_caller]
 pub fn touch<T>(block: NonNull<T>) {
@@ -78,8 +78,9 @@ pub fn touch<T>(block: NonNull<T>) {
 }
 
 /// Says that a block enters a pool, where it must not be touched, or that it leaves one.
+#[track_caller]
 pub fn set_pooled<T>(block: NonNull<T>, pooled: bool) {
-    lifetimes::set_pooled(block.addr().get(), pooled);
+    lifetimes::set_pooled(block.addr().get(), pooled, Location::caller());
 }
 
 /// This is not generic, so that it is compiled once for all types of block.

@@ -1,4 +1,4 @@
-//! In place of [`std::sync::atomic`]. A weak compare-and-swap never fails spuriously here.
+//! In place of [`std::sync::atomic`].
 
 use std::fmt;
 use std::panic::Location;
@@ -55,8 +55,14 @@ macro_rules! checked_atomic {
             #[inline]
             #[track_caller]
             fn access(&self, access: Access<'_>) -> Option<$value> {
-                let first_value = Self::TO_BITS(self.real.load(Ordering::Relaxed));
-                self.checked.access(first_value, access).map(Self::FROM_BITS)
+                let found = self.checked.access(self.first_value(), access)?;
+                Some(Self::FROM_BITS(found.value))
+            }
+
+            /// During an execution the real atomic keeps the value that it had before.
+            #[inline]
+            fn first_value(&self) -> u64 {
+                Self::TO_BITS(self.real.load(Ordering::Relaxed))
             }
 
             /// The value, which nobody else can reach.
@@ -103,20 +109,10 @@ macro_rules! checked_atomic {
                 success: Ordering,
                 failure: Ordering,
             ) -> Result<$value, $value> {
-                let cas = Access::Cas {
-                    old: Self::TO_BITS(old),
-                    new: Self::TO_BITS(new),
-                    success,
-                    failure,
-                };
-                match self.access(cas) {
-                    Some(found) if found == old => Ok(found),
-                    Some(found) => Err(found),
-                    None => self.real.compare_exchange(old, new, success, failure),
-                }
+                self.exchange_if(old, new, success, failure, false)
             }
 
-            /// The same as `compare_exchange`.
+            /// Like `compare_exchange`, but under rc11 it may fail although it finds `old`.
             #[inline]
             #[track_caller]
             pub fn compare_exchange_weak(
@@ -126,7 +122,50 @@ macro_rules! checked_atomic {
                 success: Ordering,
                 failure: Ordering,
             ) -> Result<$value, $value> {
-                self.compare_exchange(old, new, success, failure)
+                self.exchange_if(old, new, success, failure, true)
+            }
+
+            #[inline]
+            #[track_caller]
+            fn exchange_if(
+                &self,
+                old: $value,
+                new: $value,
+                success: Ordering,
+                failure: Ordering,
+                is_weak: bool,
+            ) -> Result<$value, $value> {
+                let cas = Access::Cas {
+                    old: Self::TO_BITS(old),
+                    new: Self::TO_BITS(new),
+                    success,
+                    failure,
+                    is_weak,
+                };
+                let Some(found) = self.checked.access(self.first_value(), cas) else {
+                    return self.real.compare_exchange(old, new, success, failure);
+                };
+                let value = Self::FROM_BITS(found.value);
+                if value == old && !found.fails_spuriously { Ok(value) } else { Err(value) }
+            }
+
+            /// Reads the value as plain memory is read, so that under rc11 a write that is not
+            /// ordered with it is a data race. `std` has no such method.
+            #[track_caller]
+            pub fn plain_load(&self) -> $value {
+                match self.access(Access::PlainLoad) {
+                    Some(found) => found,
+                    None => self.real.load(Ordering::Relaxed),
+                }
+            }
+
+            /// Writes the value as plain memory is written, so that under rc11 any access that is
+            /// not ordered with it is a data race. `std` has no such method.
+            #[track_caller]
+            pub fn plain_store(&self, value: $value) {
+                if self.access(Access::PlainStore(Self::TO_BITS(value))).is_none() {
+                    self.real.store(value, Ordering::Relaxed);
+                }
             }
 
             /// A SeqCst `compare_exchange` that returns only what the atomic holds afterwards.

@@ -4,17 +4,37 @@ use std::panic::Location;
 
 use crate::memory::binding::Binding;
 use crate::memory::label::{Origin, Shown};
+use crate::runtime::current::try_with;
 use crate::runtime::lifetimes;
 
-/// In place of [`std::cell::UnsafeCell`]. Under loom, a data race on it is a violation.
+/// In place of [`std::cell::UnsafeCell`]. Under rc11 and loom, a data race on it is a violation.
 ///
 /// [`UnsafeCell::with`] and [`UnsafeCell::with_mut`] say whether an access reads or writes.
 /// [`UnsafeCell::get`] cannot, and counts as a write.
 #[derive(Debug)]
 pub struct UnsafeCell<T: ?Sized> {
+    checked: CheckedCell,
+    value: std::cell::UnsafeCell<T>,
+}
+
+/// A cell's place in an execution. It stands apart so that its destructor asks nothing of `T`.
+#[derive(Debug)]
+struct CheckedCell {
     binding: Binding,
     origin: Origin,
-    value: std::cell::UnsafeCell<T>,
+}
+
+impl CheckedCell {
+    #[track_caller]
+    fn access(&self, writes: bool) {
+        lifetimes::cell_accessed(&self.binding, &self.origin, writes, Location::caller());
+    }
+}
+
+impl Drop for CheckedCell {
+    fn drop(&mut self) {
+        try_with(|execution| execution.drop_cell(&self.binding, &self.origin));
+    }
 }
 
 impl<T> UnsafeCell<T> {
@@ -22,7 +42,8 @@ impl<T> UnsafeCell<T> {
     #[track_caller]
     pub const fn new(value: T) -> Self {
         let origin = Origin::Made { source: Location::caller(), shown: Shown::Unsigned };
-        Self { binding: Binding::new(), origin, value: std::cell::UnsafeCell::new(value) }
+        let checked = CheckedCell { binding: Binding::noting_its_birth(), origin };
+        Self { checked, value: std::cell::UnsafeCell::new(value) }
     }
 
     /// The value.
@@ -35,14 +56,14 @@ impl<T: ?Sized> UnsafeCell<T> {
     /// A pointer to the value, for one access that is made at once and that no other may overlap.
     #[track_caller]
     pub fn get(&self) -> *mut T {
-        lifetimes::cell_accessed(&self.binding, self.origin, true, Location::caller());
+        self.checked.access(true);
         self.value.get()
     }
 
     /// Reads the value through a pointer.
     #[track_caller]
     pub fn with<R>(&self, read: impl FnOnce(*const T) -> R) -> R {
-        lifetimes::cell_accessed(&self.binding, self.origin, false, Location::caller());
+        self.checked.access(false);
         read(self.value.get())
     }
 

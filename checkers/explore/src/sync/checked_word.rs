@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Release};
 use crate::memory::access::Access;
 use crate::memory::binding::Binding;
 use crate::memory::label::{Label, Origin, Shown};
-use crate::runtime::atomics;
+use crate::runtime::atomics::{self, Found};
 use crate::runtime::current::try_with;
 
 /// An atomic's place in an execution, where its value is kept while the execution lasts.
@@ -21,27 +21,28 @@ impl CheckedWord {
     #[track_caller]
     pub const fn new(shown: Shown) -> Self {
         let origin = Origin::Made { source: Location::caller(), shown };
-        Self { binding: Binding::new(), origin }
+        Self { binding: Binding::noting_its_birth(), origin }
     }
 
     #[inline(never)]
     pub fn labelled(value: u64, label: Label) -> Self {
         let origin = Origin::Labelled(label);
-        let binding = try_with(|execution| execution.memory.new_word(value, origin));
-        Self { binding: binding.unwrap_or_default(), origin }
+        let binding = try_with(|execution| execution.new_word(value, origin));
+        Self { binding: binding.unwrap_or(Binding::new()), origin }
     }
 
     /// The value found, or `None` outside an execution.
     #[inline(never)]
     #[track_caller]
-    pub fn access(&self, first_value: u64, access: Access<'_>) -> Option<u64> {
+    pub fn access(&self, first_value: u64, access: Access<'_>) -> Option<Found> {
         check_ordering(access);
         let (word, found_alone) = try_with(|execution| {
-            let word = execution.memory.bind_word(&self.binding, first_value, &self.origin);
+            let bound = execution.memory.bind_word(&self.binding, first_value, &self.origin);
+            let word = execution.born(bound, &self.origin);
             (word, execution.access_alone(word, access))
         })?;
-        if found_alone.is_some() {
-            return found_alone;
+        if let Some(value) = found_alone {
+            return Some(Found { value, fails_spuriously: false });
         }
         let address = std::ptr::from_ref(self).addr();
         Some(atomics::perform(word, address, access, Location::caller()))
@@ -50,7 +51,8 @@ impl CheckedWord {
     /// Takes the value out of the execution, if it is in one.
     #[inline(never)]
     pub fn unbind(&mut self) -> Option<u64> {
-        let value = try_with(|execution| execution.drop_word(&self.binding)).flatten();
+        let value =
+            try_with(|execution| execution.drop_word(&self.binding, &self.origin)).flatten();
         self.binding = Binding::new();
         value
     }
@@ -60,7 +62,7 @@ impl Drop for CheckedWord {
     /// The binding stays, so that a later access is seen to be a use after free.
     #[inline(never)]
     fn drop(&mut self) {
-        try_with(|execution| execution.drop_word(&self.binding));
+        try_with(|execution| execution.drop_word(&self.binding, &self.origin));
     }
 }
 
@@ -74,6 +76,6 @@ fn check_ordering(access: Access<'_>) {
         Access::Store(_, order) => {
             assert!(!matches!(order, Acquire | AcqRel), "a store cannot be {order:?}");
         }
-        Access::Update(..) | Access::Tally(..) | Access::Settle { .. } => {}
+        _ => {}
     }
 }

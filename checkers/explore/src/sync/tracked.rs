@@ -1,10 +1,12 @@
 //! Values whose drops are checked.
 
+use std::panic::Location;
+
 use crate::memory::binding::Binding;
 use crate::runtime::lifetimes;
 
 /// A value to put in a container, which the engines check is dropped exactly once.
-/// Under loom it must also reach another thread through some synchronisation.
+/// Under rc11 and loom it must also reach another thread through some synchronisation.
 ///
 /// It owns no memory, so a container that mishandles it does no harm.
 #[derive(Debug)]
@@ -15,18 +17,21 @@ pub struct Tracked {
 
 impl Tracked {
     /// A new value.
+    #[track_caller]
     pub fn new(value: u64) -> Self {
-        Self { value, binding: lifetimes::value_made(value) }
+        Self { value, binding: lifetimes::value_made(value, Location::caller()) }
     }
 
     /// The number in it. Using one that was dropped is a violation.
+    #[track_caller]
     pub fn get(&self) -> u64 {
-        lifetimes::value_used(&self.binding, false);
+        lifetimes::value_used(&self.binding, Some(Location::caller()));
         self.value
     }
 }
 
 impl Clone for Tracked {
+    #[track_caller]
     fn clone(&self) -> Self {
         Self::new(self.get())
     }
@@ -34,6 +39,6 @@ impl Clone for Tracked {
 
 impl Drop for Tracked {
     fn drop(&mut self) {
-        lifetimes::value_used(&self.binding, true);
+        lifetimes::value_used(&self.binding, None);
     }
 }

@@ -10,6 +10,8 @@ use super::scenario::Scenario;
 use super::subject::{Instance, NamedSettings};
 use crate::memory::thread_set::MAX_THREADS;
 
+/// loom counts the thread that runs it too.
+pub(crate) const MAX_THREADS_OF_LOOM: usize = loom::MAX_THREADS - 1;
 const SPARE_STEPS: usize = 2_000;
 const STEPS_FOR_A_CALL: usize = 500;
 

@@ -3,7 +3,7 @@
 use linpoint_history::{Adversary, Engine, Interference};
 
 use super::any_trial::AnyTrial;
-use super::engines::shuttle::{self, SharedStrategy, shared};
+use super::engines::interleaved::{self, SharedStrategy, shared};
 use super::error::Error;
 use super::outcome::Failure;
 use super::progress::{Observation, Progress};
@@ -45,7 +45,7 @@ impl Observation {
         strategy: SharedStrategy,
     ) -> Result<Option<Failure>, Error> {
         session.borrow_mut().set_adversary(adversary);
-        shuttle::run(session, strategy, u64::MAX);
+        interleaved::run(session, strategy, u64::MAX);
         let mut outcome = session.borrow_mut().finish()?;
         let evidence = outcome.failure.take_if(|failure| {
             matches!(failure.fault, Fault::Blocked { .. } | Fault::Starved { .. })

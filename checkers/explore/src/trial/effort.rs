@@ -1,5 +1,7 @@
 //! How much work the engines may do on one scenario.
 
+use linpoint_history::Engine;
+
 /// How much work a systematic engine may do on one scenario, in executions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -16,19 +18,21 @@ pub struct Search {
 }
 
 /// How much work each engine may do on one scenario. It is counted in executions and not in
-/// seconds, so that shuttle and loom give the same results on every machine.
+/// seconds, so that the systematic engines give the same results on every machine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Effort {
     /// The seed of everything random.
     pub seed: u64,
+    /// For rc11. A bound limits its stale accesses and spurious failures as it does preemptions.
+    pub rc11: Search,
     /// For shuttle.
     pub shuttle: Search,
-    /// Random schedules (PCT) that shuttle adds when it could not exhaust the scenario.
+    /// Random schedules (PCT) that rc11 and shuttle add when they could not exhaust the scenario.
     pub random_schedules: u64,
-    /// Those that it adds in which the threads take regular turns, to find livelock.
+    /// Those that they add in which the threads take regular turns, to find livelock.
     pub lockstep_schedules: u64,
-    /// Those that it adds on three threads or more, in which several are stalled at once.
+    /// Those that they add on three threads or more, in which several are stalled at once.
     pub stalling_schedules: u64,
     /// For loom.
     pub loom: Search,
@@ -37,6 +41,19 @@ pub struct Effort {
 }
 
 impl Effort {
+    /// The searches that our own strategies make, which are given the same.
+    pub(crate) fn our_searches(&mut self) -> [&mut Search; 2] {
+        [&mut self.rc11, &mut self.shuttle]
+    }
+
+    pub(crate) fn search(&self, engine: Engine) -> Search {
+        match engine {
+            Engine::Rc11 => self.rc11,
+            Engine::Loom => self.loom,
+            _ => self.shuttle,
+        }
+    }
+
     /// The same effort for three threads or more, where one preemption can cost loom millions of
     /// executions. loom need then cover no bound, and gets three times as much for trying.
     pub fn for_many_threads(mut self) -> Self {
@@ -54,11 +71,12 @@ impl Effort {
     /// The same effort for one of a sample of longer scenarios, of which there are too many to go
     /// deep into each.
     pub fn for_a_sample(mut self, threads: usize) -> Self {
-        let shuttle = &mut self.shuttle;
-        // A little of what exhausting would have got goes to the deeper bounds instead.
-        shuttle.for_deeper_bounds = shuttle.for_deeper_bounds.max(shuttle.unbounded / 40);
-        shuttle.unbounded = shuttle.unbounded.min(1_500);
-        shuttle.least_bound = 1;
+        for search in self.our_searches() {
+            // A little of what exhausting would have got goes to the deeper bounds instead.
+            search.for_deeper_bounds = search.for_deeper_bounds.max(search.unbounded / 40);
+            search.unbounded = search.unbounded.min(1_500);
+            search.least_bound = 1;
+        }
         self.random_schedules = self.random_schedules.min(500);
         if threads > 2 { self.for_many_threads() } else { self }
     }
@@ -72,14 +90,16 @@ impl Effort {
 
     /// For every change.
     pub fn quick(seed: u64) -> Self {
+        let search = Search {
+            unbounded: 1_500,
+            least_bound: 1,
+            for_least_bound: 200_000,
+            for_deeper_bounds: 3_000,
+        };
         Self {
             seed,
-            shuttle: Search {
-                unbounded: 1_500,
-                least_bound: 1,
-                for_least_bound: 200_000,
-                for_deeper_bounds: 3_000,
-            },
+            rc11: search,
+            shuttle: search,
             random_schedules: 200,
             lockstep_schedules: 30,
             stalling_schedules: 400,
@@ -95,14 +115,16 @@ impl Effort {
 
     /// For nightly runs.
     pub fn full(seed: u64) -> Self {
+        let search = Search {
+            unbounded: 200_000,
+            least_bound: 3,
+            for_least_bound: 20_000_000,
+            for_deeper_bounds: 0,
+        };
         Self {
             seed,
-            shuttle: Search {
-                unbounded: 200_000,
-                least_bound: 3,
-                for_least_bound: 20_000_000,
-                for_deeper_bounds: 0,
-            },
+            rc11: search,
+            shuttle: search,
             random_schedules: 5_000,
             lockstep_schedules: 300,
             stalling_schedules: 8_000,

@@ -40,6 +40,9 @@ pub enum Error {
     /// The system would not start a thread.
     #[error("cannot start a thread: {0}")]
     Spawn(std::io::Error),
+    /// A program whose outcomes were wanted did not run to its end.
+    #[error("the program has no outcome: {0}")]
+    Enumeration(String),
     /// A recording did not finish.
     #[error("the recording failed: {0}")]
     Recording(String),

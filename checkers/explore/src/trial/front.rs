@@ -6,6 +6,7 @@ use linpoint_history::{Encoding, Engine, Replay, Trace};
 
 use super::any_trial::AnyTrial;
 use super::effort::Effort;
+use super::enumeration::Enumeration;
 use super::error::Error;
 use super::outcome::{Failure, Outcome};
 use super::replay::Replayed;
@@ -68,13 +69,21 @@ impl<S: Subject> Trial<S> {
         self.erased().example(path)
     }
 
+    /// Every outcome of the scenario under rc11, within so many executions. It is for a program
+    /// with no loops. Results are not judged, the order of calls is not searched, and an execution
+    /// goes on past a data race.
+    pub fn enumerate(&self, most_executions: u64) -> Result<Enumeration, Error> {
+        self.erased().enumerate(most_executions)
+    }
+
     /// Runs a saved schedule. If it no longer fits the code, explores the scenario again.
     pub fn replay(&self, replay: &Replay, effort: &Effort) -> Result<Replayed, Error> {
         self.erased().replay(replay, effort)
     }
 
     /// A failure of the same kind as `failure`, which is one of this trial, in a scenario from
-    /// which no thread or call can be taken. Under shuttle it also has the fewest preemptions.
+    /// which no thread or call can be taken. Under rc11 and shuttle it also has the fewest
+    /// preemptions, and it needs weak memory only if none was found that does not.
     pub fn shrink(&self, failure: Failure, effort: &Effort) -> Failure {
         self.erased().shrink(failure, effort)
     }

@@ -2,14 +2,15 @@
 
 use linpoint_decide::{Decider, Finding, Undecided, Verdict};
 use linpoint_history::{
-    Adversary, Budget, Engine, Header, Phase, Replay, SavedScenario, Step, Trace, TracedCall,
+    Adversary, Budget, Engine, Header, Phase, Replay, SavedScenario, Trace, TracedCall,
 };
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::any_trial::{PreparedTrial, calls_that_allow};
 use super::call_record::CallRecord;
 use super::erased::{AnyHistory, IndexedHistory, ResultIndex};
 use super::outcome::{Failure, Inconclusive};
+use crate::runtime::describe::Description;
 use crate::runtime::execution::Execution;
 use crate::runtime::fault::Fault;
 use crate::runtime::thread::Seen;
@@ -29,10 +30,18 @@ struct Essence {
     result: Option<ResultIndex>,
 }
 
+/// What says that one call precedes another.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Order {
+    Stamps,
+    /// There is no single clock, so each call says which returns it has seen.
+    Seen,
+}
+
 pub(super) struct Judge {
     prepared: PreparedTrial,
     engine: Engine,
-    consistent: FxHashSet<Vec<Essence>>,
+    decided: FxHashMap<Vec<Essence>, bool>,
     /// The history in hand. It is kept between executions for the sake of its buffer.
     essences: Vec<Essence>,
     /// How many histories have been decided.
@@ -46,7 +55,7 @@ impl Judge {
         Self {
             prepared,
             engine,
-            consistent: FxHashSet::default(),
+            decided: FxHashMap::default(),
             essences: Vec::new(),
             histories: 0,
             adversary: None,
@@ -57,39 +66,41 @@ impl Judge {
         matches!(self.adversary, Some(Adversary::Starve { .. } | Adversary::Hinder { .. }))
     }
 
-    /// The fault, if the calls are not consistent with the model.
-    /// Each distinct history is decided once.
-    pub fn inconsistency<Name>(
+    /// Whether the calls are consistent with the model. Each distinct history is decided once.
+    pub fn is_consistent(
         &mut self,
         records: &[CallRecord],
-    ) -> Result<Option<Fault<Name>>, Inconclusive> {
+        order: Order,
+    ) -> Result<bool, Inconclusive> {
         self.essences.clear();
         self.essences.extend(records.iter().map(|record| Essence {
             seen: record.started.map(|started| started.seen),
             result: record.result(),
         }));
-        if self.consistent.contains(&self.essences) {
-            return Ok(None);
+        if let Some(&holds) = self.decided.get(&self.essences) {
+            return Ok(holds);
         }
         self.histories += 1;
-        match self.decide(records) {
-            Ok(true) => {
-                if self.consistent.len() < MOST_REMEMBERED {
-                    self.consistent.insert(self.essences.clone());
-                }
-                Ok(None)
-            }
-            Ok(false) => Ok(Some(Fault::Inconsistent(self.prepared.trial.subject.consistency()))),
+        let holds = match self.decide(records, order) {
             Err(Inconclusive::Undecided(Undecided::Budget(_))) if self.is_starvation_test() => {
-                Ok(None)
+                return Ok(true);
             }
-            Err(inconclusive) => Err(inconclusive),
+            decided => decided?,
+        };
+        if self.decided.len() < MOST_REMEMBERED {
+            self.decided.insert(self.essences.clone(), holds);
         }
+        Ok(holds)
+    }
+
+    /// The fault of calls that are not consistent.
+    pub fn inconsistency<Name>(&self) -> Fault<Name> {
+        Fault::Inconsistent(self.prepared.trial.subject.consistency())
     }
 
     /// Whether the history holds.
-    fn decide(&self, records: &[CallRecord]) -> Result<bool, Inconclusive> {
-        let history = self.history(records);
+    fn decide(&self, records: &[CallRecord], order: Order) -> Result<bool, Inconclusive> {
+        let history = self.history(records, order);
         let decider = Decider::new(self.prepared.trial.subject.consistency());
         let mut budget = Budget::default();
         if self.is_starvation_test() {
@@ -111,15 +122,15 @@ impl Judge {
         Ok(decision.verdict() == Verdict::Holds)
     }
 
-    fn history(&self, records: &[CallRecord]) -> Box<dyn AnyHistory> {
-        let calls = match self.engine {
-            Engine::Loom => IndexedHistory::by_seen(records, &self.prepared.trial.scenario),
-            _ => IndexedHistory::by_stamps(records),
+    fn history(&self, records: &[CallRecord], order: Order) -> Box<dyn AnyHistory> {
+        let calls = match order {
+            Order::Seen => IndexedHistory::by_seen(records, &self.prepared.trial.scenario),
+            Order::Stamps => IndexedHistory::by_stamps(records),
         };
         self.prepared.calls.history(&calls)
     }
 
-    pub fn trace(&self, records: &[CallRecord], steps: Vec<Step>) -> Trace {
+    pub fn trace(&self, records: &[CallRecord], description: Description) -> Trace {
         let PreparedTrial { trial, calls } = &self.prepared;
         let traced = |record: &CallRecord| TracedCall {
             phase: record.place.phase,
@@ -127,7 +138,11 @@ impl Judge {
             call: trial.subject.encode(*trial.scenario.call(record.place)),
             result: record.result().map(|result| calls.encode_result(record.place, result)),
         };
-        Trace::new(trial.threads(), records.iter().map(traced).collect(), steps)
+        let calls = records.iter().map(traced).collect();
+        let mut trace = Trace::new(trial.threads(), calls, description.steps);
+        trace.notes = description.notes;
+        trace.needs_weak_memory = description.needs_weak_memory;
+        trace
     }
 
     /// Real threads leave no steps and no execution.
@@ -135,7 +150,8 @@ impl Judge {
         &self,
         fault: Fault,
         records: &[CallRecord],
-        steps: Vec<Step>,
+        order: Order,
+        description: Description,
         execution: Option<&Execution>,
     ) -> Failure {
         let trial = &self.prepared.trial;
@@ -150,8 +166,8 @@ impl Judge {
             }
         }
         let header = Failure::header(&fault, &replay, trial.subject.consistency());
-        let file = self.history(records).to_file(&header);
-        Failure { fault, trace: self.trace(records, steps), replay, file }
+        let file = self.history(records, order).to_file(&header);
+        Failure { fault, trace: self.trace(records, description), replay, file }
     }
 }
 

@@ -135,6 +135,11 @@ pub enum Inconclusive {
     /// Something that a protocol must sometimes do never happened, so a pass would be empty.
     #[error("it never happens that {0}")]
     Vacuous(&'static str),
+    /// loom found a fault in a scenario that rc11 exhausted without one, so one of them is wrong.
+    #[error(
+        "the engines disagree: loom reports \"{0}\", but rc11 exhausted the scenario with no fault"
+    )]
+    EnginesDisagree(String),
     /// loom itself gave up.
     #[error("loom gave up: {0}")]
     Loom(String),

@@ -5,14 +5,15 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use linpoint_history::{Engine, Phase};
 
-use super::any_trial::PreparedTrial;
+use super::any_trial::{MAX_THREADS_OF_LOOM, PreparedTrial};
 use super::call_record::CallRecord;
 use super::erased::AnyHandle;
 use super::error::Error;
 use super::scenario::Place;
 use crate::memory::thread_set::MAX_THREADS;
 use crate::runtime::execution::Execution;
-use crate::runtime::{calls, current, spawning, weak};
+use crate::runtime::rc11::births;
+use crate::runtime::{self, calls, current, spawning};
 
 /// After a fault the structure may be broken, so its handles are leaked and not dropped.
 type Held = ManuallyDrop<AnyHandle>;
@@ -53,14 +54,14 @@ impl Program {
         let instance = self.prepared.open()?;
         let callers = self.prepared.trial.threads();
         let threads = callers + instance.helpers.len();
-        let most = if engine == Engine::Loom { loom::MAX_THREADS - 1 } else { MAX_THREADS };
+        let most = if engine == Engine::Loom { MAX_THREADS_OF_LOOM } else { MAX_THREADS };
         if threads > most {
             return Err(Error::Threads { engine, most, threads });
         }
         let mut handles: Vec<_> = instance.handles.into_iter().map(ManuallyDrop::new).collect();
         let mut own_handle = handles.remove(0);
         // loom takes the making of an object for a write, so this comes before the helpers start.
-        weak::prepare();
+        runtime::loom::prepare();
         for (thread, helper) in (callers..).zip(instance.helpers) {
             spawning::spawn(thread, helper);
         }
@@ -110,7 +111,7 @@ impl Program {
         let runner = current::with(|execution| execution.running);
         let slot = self.log().add(CallRecord { place, runner, started: None, returned: None });
         calls::begin();
-        self.prepared.calls.call(handle, place);
+        births::run_call(|| self.prepared.calls.call(handle, place));
         let span = calls::end();
         let result = self.prepared.calls.take_result(handle);
         let record = &mut self.log().records[slot];

@@ -4,7 +4,7 @@ use linpoint_history::{Adversary, Engine, Replay, Schedule, Trace};
 
 use super::any_trial::AnyTrial;
 use super::effort::Effort;
-use super::engines::shuttle::{self, SharedStrategy, shared};
+use super::engines::interleaved::{self, SharedStrategy, shared};
 use super::error::Error;
 use super::outcome::Outcome;
 use super::progress::{Adversaries, Observation, Progress};
@@ -44,7 +44,8 @@ impl AnyTrial {
     pub fn replay(&self, replay: &Replay, effort: &Effort) -> Result<Replayed, Error> {
         let engine = replay.engine;
         self.check(engine)?;
-        let (Some(schedule), Engine::Shuttle | Engine::Loom) = (&replay.schedule, engine) else {
+        let is_systematic = matches!(engine, Engine::Rc11 | Engine::Shuttle | Engine::Loom);
+        let Some(schedule) = replay.schedule.as_ref().filter(|_| is_systematic) else {
             return Ok(Replayed::new(None, self.explore_again(engine, effort)?));
         };
         let session = Session::new(self, engine);
@@ -56,7 +57,7 @@ impl AnyTrial {
             if let Some(adversary) = replay.adversary {
                 session.borrow_mut().set_adversary(adversary);
             }
-            shuttle::run(&session, self.follower(replay.adversary, schedule), 1);
+            interleaved::run(&session, self.follower(replay.adversary, schedule), 1);
         }
         let attempt = session.borrow_mut().finish()?;
         if let Some(Found { trace, failure }) = session.borrow_mut().found.take() {

@@ -4,17 +4,18 @@ use linpoint_history::{Engine, Trace};
 
 use super::any_trial::AnyTrial;
 use super::effort::{Effort, Search};
-use super::engines::shuttle::{SharedStrategy, shared};
-use super::engines::{loom, shuttle, stress};
+use super::engines::interleaved::{SharedStrategy, shared};
+use super::engines::{interleaved, loom, stress};
 use super::error::Error;
 use super::outcome::{Inconclusive, Outcome};
 use super::session::{Pass, Session, SharedSession, Sought};
-use crate::memory::weak::Needs;
+use crate::memory::loom::Needs;
 use crate::runtime::log::Path;
 use crate::strategy::bounded::Bounded;
 use crate::strategy::dpor::Dpor;
 use crate::strategy::lockstep::Lockstep;
 use crate::strategy::pct::Pct;
+use crate::strategy::random_alternatives::RandomAlternatives;
 use crate::strategy::stalls::Stalls;
 
 /// loom counts preemptions in a byte.
@@ -26,7 +27,7 @@ impl AnyTrial {
     pub fn run(&self, engine: Engine, effort: &Effort) -> Result<Outcome, Error> {
         self.check(engine)?;
         let search = match engine {
-            Engine::Shuttle => search_with_shuttle,
+            Engine::Rc11 | Engine::Shuttle => search_with_strategies,
             Engine::Loom => search_with_loom,
             Engine::Stress => return stress::run(self, effort.rounds, effort.seed),
             _ => return Err(Error::WrongEngine(engine)),
@@ -42,22 +43,24 @@ impl AnyTrial {
         let session = Session::new(self, Engine::Shuttle);
         session.borrow_mut().sought = Some(Sought::Path(path));
         let bounds = 0..MOST_PREEMPTIONS_OF_AN_EXAMPLE + 1;
-        search_fewest_preemptions_first(&session, bounds, &Effort::quick(0));
+        search_fewest_preemptions_first(&session, bounds, 0, &Effort::quick(0));
         let mut session = session.borrow_mut();
         session.finish()?;
         Ok(session.found.take().map(|found| found.trace))
     }
 }
 
-/// Searches under shuttle with each bound in turn, until the session has its answer.
+/// Searches with each bound in turn, until the session has its answer.
 pub(super) fn search_fewest_preemptions_first(
     session: &SharedSession,
     bounds: std::ops::Range<usize>,
+    most_oddities: usize,
     effort: &Effort,
 ) {
     for bound in bounds {
-        let strategy = shared(Bounded::new(bound));
-        if shuttle::run(session, strategy, effort.shuttle.for_least_bound) != Pass::Complete {
+        let strategy = shared(Bounded::with_oddities(bound, most_oddities));
+        let limit = effort.search(session.borrow().engine).for_least_bound;
+        if interleaved::run(session, strategy, limit) != Pass::Complete {
             break;
         }
     }
@@ -152,27 +155,29 @@ fn deepen(
     }
 }
 
-fn search_with_shuttle(session: &SharedSession, effort: &Effort) {
-    deepen(session, &effort.shuttle, |bound, limit| match bound {
+fn search_with_strategies(session: &SharedSession, effort: &Effort) {
+    let plan = effort.search(session.borrow().engine);
+    let seed = effort.seed;
+    deepen(session, &plan, |bound, limit| match bound {
         None => reduced_pass(session, limit),
         Some(bound) => bounded_pass(session, bound, limit),
     });
     let sample = |strategy: SharedStrategy, executions| {
         if session.borrow().is_open() {
-            shuttle::run(session, strategy, executions);
+            interleaved::run(session, strategy, executions);
         }
     };
-    sample(shared(Lockstep::new(effort.seed)), effort.lockstep_schedules);
-    sample(shared(Pct::new(effort.seed)), effort.random_schedules);
+    sample(shared(RandomAlternatives::new(Lockstep::new(seed), seed)), effort.lockstep_schedules);
+    sample(shared(RandomAlternatives::new(Pct::new(seed), seed)), effort.random_schedules);
     // On two threads, the bounded search has just done most of what these would.
     if session.borrow().prepared().trial.threads() > 2 {
-        sample(shared(Stalls::new(effort.seed)), effort.stalling_schedules);
+        sample(shared(RandomAlternatives::new(Stalls::new(seed), seed)), effort.stalling_schedules);
     }
 }
 
 fn reduced_pass(session: &SharedSession, limit: u64) -> Ending {
     let strategy = shared(Dpor::default());
-    let pass = shuttle::run(session, strategy.clone(), limit);
+    let pass = interleaved::run(session, strategy.clone(), limit);
     let traces = strategy.borrow().traces;
     session.borrow_mut().outcome.traces = (pass == Pass::Complete).then_some(traces);
     Ending::of(pass, true)
@@ -180,7 +185,7 @@ fn reduced_pass(session: &SharedSession, limit: u64) -> Ending {
 
 fn bounded_pass(session: &SharedSession, bound: usize, limit: u64) -> Ending {
     let strategy = shared(Bounded::new(bound));
-    let pass = shuttle::run(session, strategy.clone(), limit);
+    let pass = interleaved::run(session, strategy.clone(), limit);
     let left_nothing_out = !strategy.borrow().cut;
     Ending::of(pass, left_nothing_out)
 }

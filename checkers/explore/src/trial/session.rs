@@ -10,14 +10,17 @@ use linpoint_history::{Adversary, Engine, Phase, Schedule, Trace};
 use super::any_trial::{AnyTrial, PreparedTrial};
 use super::call_record::CallRecord;
 use super::error::Error;
-use super::judge::Judge;
-use super::outcome::{Failure, Outcome};
+use super::judge::{Judge, Order};
+use super::outcome::{Failure, Inconclusive, Outcome};
+use super::precedence::{Refutation, refute};
 use super::program::Program;
 use super::scenario::Place;
+use super::subject::SEQUENTIAL_RESULTS;
 use crate::runtime::describe::Description;
 use crate::runtime::execution::{Execution, Mode};
 use crate::runtime::fault::Fault;
 use crate::runtime::log::Path;
+use crate::runtime::rc11::state::{Purpose, Rc11};
 use crate::sync::alloc::REUSE_ADDRESSES;
 
 /// How a pass over the executions ended.
@@ -54,9 +57,13 @@ type Observer = Box<dyn FnMut(&[CallRecord])>;
 
 pub(crate) struct Session {
     pub(super) program: Arc<Program>,
-    engine: Engine,
+    pub(super) engine: Engine,
+    pub(super) purpose: Purpose,
+    pub(super) has_met_a_race: bool,
     judge: Judge,
+    /// The calls of the last execution, and what orders them.
     records: Vec<CallRecord>,
+    order: Order,
     pub outcome: Outcome,
     error: Option<Error>,
     /// If set, the session goes on past failures until it meets this execution.
@@ -64,7 +71,7 @@ pub(crate) struct Session {
     pub(super) found: Option<Found>,
     /// If set, it sees the calls of every execution in place of the judge.
     pub observer: Option<Observer>,
-    /// Whether some schedules may have been missed, because a thread was wrongly taken to spin.
+    /// Whether some schedules may have been missed, because a loop was cut short on a guess.
     approximate: bool,
     instrumented: bool,
 }
@@ -78,7 +85,10 @@ impl Session {
             judge: Judge::new(prepared.clone(), engine),
             program: Program::new(prepared),
             engine,
+            purpose: Purpose::Calls,
+            has_met_a_race: false,
             records: Vec::new(),
+            order: Order::Stamps,
             outcome: Outcome::default(),
             error: None,
             sought: None,
@@ -100,8 +110,13 @@ impl Session {
 
     pub(super) fn new_execution(&self, mode: Mode) -> Execution {
         let trial = &self.prepared().trial;
-        let reuses_addresses = trial.settings.get(REUSE_ADDRESSES).is_some_and(|&on| on != 0);
-        Execution::new(mode, trial.threads(), trial.step_limit(), reuses_addresses)
+        let reuses_addresses = self.is_on(REUSE_ADDRESSES);
+        let mut execution =
+            Execution::new(mode, trial.threads(), trial.step_limit(), reuses_addresses);
+        if self.engine == Engine::Rc11 {
+            execution.rc11 = Some(Box::new(Rc11::new(self.purpose)));
+        }
+        execution
     }
 
     /// Takes in an execution that has ended, and says whether to go on.
@@ -111,13 +126,15 @@ impl Session {
             self.error = Some(error);
             return false;
         }
+        self.order = if self.engine == Engine::Loom { Order::Seen } else { Order::Stamps };
+        self.has_met_a_race |= execution.rc11.as_ref().is_some_and(|rc11| rc11.race.is_some());
         // An execution that was given up with no fault is run again, with more of loom's objects.
         if execution.stopping && execution.fault.is_none() {
             return true;
         }
         if !execution.stopping {
             execution.fault = execution.memory.leak().map(Fault::from);
-            self.approximate |= execution.forced_a_waiter;
+            self.approximate |= execution.is_approximate();
         }
         self.instrumented |= execution.instrumented;
         for path in execution.paths() {
@@ -128,7 +145,7 @@ impl Session {
             self.outcome.failure = self.failure(execution);
         }
         if self.sought.as_ref().is_some_and(|sought| sought.is(execution)) {
-            let trace = self.judge.trace(&self.records, self.describe(execution).steps);
+            let trace = self.judge.trace(&self.records, self.describe(execution));
             self.found = Some(Found { trace, failure: self.failure(execution) });
             return false;
         }
@@ -145,11 +162,39 @@ impl Session {
         if execution.fault.is_some() || !execution.instrumented {
             return;
         }
-        match self.judge.inconsistency(&self.records) {
-            Ok(fault) => execution.fault = fault,
+        match self.has_right_results(execution) {
+            Ok(true) => {}
+            Ok(false) => execution.fault = Some(self.judge.inconsistency()),
             Err(inconclusive) => self.outcome.inconclusive = Some(inconclusive),
         }
         self.outcome.histories = self.judge.histories;
+    }
+
+    /// If not, the records are left in an order that shows it.
+    fn has_right_results(&mut self, execution: &Execution) -> Result<bool, Inconclusive> {
+        if !execution.needs_weak_memory() {
+            return self.judge.is_consistent(&self.records, self.order);
+        }
+        if self.is_on(SEQUENTIAL_RESULTS) {
+            return Ok(true);
+        }
+        let Some(rc11) = &execution.rc11 else {
+            return self.judge.is_consistent(&self.records, self.order);
+        };
+        match refute(&mut self.judge, &self.records, &rc11.graph)? {
+            Refutation::Found(records) => {
+                self.records = records;
+                self.order = Order::Seen;
+                return Ok(false);
+            }
+            Refutation::GaveUp => self.approximate = true,
+            Refutation::None => {}
+        }
+        Ok(true)
+    }
+
+    fn is_on(&self, setting: &str) -> bool {
+        self.prepared().trial.settings.get(setting).is_some_and(|&value| value != 0)
     }
 
     /// Whether more executions could still find something.
@@ -165,8 +210,9 @@ impl Session {
     }
 
     fn failure(&self, execution: &Execution) -> Option<Failure> {
-        let Description { steps, fault } = self.describe(execution);
-        Some(self.judge.failure(fault?, &self.records, steps, Some(execution)))
+        let mut description = self.describe(execution);
+        let fault = description.fault.take()?;
+        Some(self.judge.failure(fault, &self.records, self.order, description, Some(execution)))
     }
 
     /// Takes the outcome so far. The session can go on to another.
@@ -174,7 +220,8 @@ impl Session {
         if let Some(error) = self.error.take() {
             return Err(error);
         }
-        if self.outcome.verdict() == Verdict::Holds && !self.instrumented {
+        let is_blind = self.purpose == Purpose::Calls && !self.instrumented;
+        if is_blind && self.outcome.verdict() == Verdict::Holds {
             return Err(Error::NotInstrumented(self.engine));
         }
         self.outcome.exhausted &= !self.approximate;

@@ -11,6 +11,9 @@ use super::outcome::Failure;
 use super::search::search_fewest_preemptions_first;
 use super::session::Session;
 
+/// Each number of oddities up to this one gets a search of its own.
+const MOST_ODDITIES_TRIED: usize = 3;
+
 /// One way to make a scenario smaller.
 #[derive(Clone, Copy)]
 enum Cut {
@@ -68,6 +71,11 @@ fn switches(failure: &Failure) -> usize {
     schedule.chunk_by(|turn, next| turn.thread == next.thread).count()
 }
 
+/// How many of its accesses are stale or fail spuriously.
+fn oddities(failure: &Failure) -> usize {
+    failure.replay.schedule.iter().flatten().filter(|turn| turn.staleness > 0).count()
+}
+
 fn is_same_kind(failure: &Failure, other: &Failure) -> bool {
     discriminant(&failure.fault) == discriminant(&other.fault)
 }
@@ -88,14 +96,25 @@ impl Failing {
         })
     }
 
-    fn with_fewest_preemptions(self, effort: &Effort) -> Failure {
-        let session = Session::new(&self.trial, Engine::Shuttle);
-        let most = switches(&self.failure);
-        search_fewest_preemptions_first(&session, 0..most, effort);
-        match session.borrow_mut().outcome.failure.take() {
-            Some(found) if is_same_kind(&found, &self.failure) && switches(&found) <= most => found,
-            _ => self.failure,
+    /// Fewer oddities count for more than fewer preemptions, so that a report blames weak memory
+    /// only where it must.
+    fn simplest(self, effort: &Effort) -> Failure {
+        let most_switches = switches(&self.failure);
+        let most_oddities = oddities(&self.failure);
+        for oddities_allowed in 0..=most_oddities.min(MOST_ODDITIES_TRIED) {
+            let is_simpler = oddities_allowed < most_oddities;
+            let session = Session::new(&self.trial, self.failure.replay.engine);
+            // An oddity may stand for a preemption.
+            let bounds = 0..most_switches + most_oddities - oddities_allowed;
+            search_fewest_preemptions_first(&session, bounds, oddities_allowed, effort);
+            if let Some(found) = session.borrow_mut().outcome.failure.take()
+                && is_same_kind(&found, &self.failure)
+                && (is_simpler || switches(&found) <= most_switches)
+            {
+                return found;
+            }
         }
+        self.failure
     }
 }
 
@@ -110,8 +129,8 @@ impl AnyTrial {
         while let Some(smaller) = failing.smaller(effort) {
             failing = smaller;
         }
-        if failing.failure.replay.engine == Engine::Shuttle {
-            failing.with_fewest_preemptions(effort)
+        if matches!(failing.failure.replay.engine, Engine::Rc11 | Engine::Shuttle) {
+            failing.simplest(effort)
         } else {
             failing.failure
         }

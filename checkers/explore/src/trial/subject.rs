@@ -13,14 +13,18 @@ pub(crate) type RetOf<S> = <<S as Subject>::Model as Model>::Ret;
 /// A subject's settings by name, as they are saved with a failure.
 pub type NamedSettings = BTreeMap<String, usize>;
 
+/// The setting that, if it is not 0, has results checked only in executions that are sequentially
+/// consistent. Races and other faults are still looked for in all.
+pub const SEQUENTIAL_RESULTS: &str = "sequential_results";
+
 /// The former name of [`NamedSettings`].
 #[deprecated = "use `NamedSettings`; `Settings` is the containers' type"]
 pub type Settings = NamedSettings;
 
 /// A concurrent structure, its model, and the consistency that it claims.
 ///
-/// Under shuttle and loom it must be deterministic: no choice may depend on an address, a clock or
-/// a random seed, and it must keep nothing in statics or thread-locals.
+/// Under the systematic engines it must be deterministic: no choice may depend on an address, a
+/// clock or a random seed, and it must keep nothing in statics or thread-locals.
 pub trait Subject: Send + Sync + 'static {
     /// Its sequential model.
     type Model: Encoding;

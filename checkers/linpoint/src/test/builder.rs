@@ -22,9 +22,10 @@ use super::structure::Structure;
 /// starts, those aimed at the model's hazards, one operation against two and against many, and
 /// seeded random ones on three threads. The first failure is shrunk and saved.
 ///
-/// A structure that uses the types of [`sync`](crate::sync) runs under shuttle, loom and real
-/// threads. All of its shared state must then be in those types, and nothing that it does may
-/// depend on an address, a clock or a static. One that uses none of them gets only real threads.
+/// A structure that uses the types of [`sync`](crate::sync) is searched under Rust's memory model,
+/// and then run under shuttle, loom and real threads too. All of its shared state must then be in
+/// those types, and nothing that it does may depend on an address, a clock or a static. One that
+/// uses none of them gets only real threads.
 #[must_use = "a test does nothing until it is run"]
 pub struct Test<M: Model, T> {
     structure: Structure<M>,
@@ -105,6 +106,16 @@ impl<M: Workload + Encoding, T: Send + Sync + 'static> Test<M, T> {
         self
     }
 
+    /// Checks results only in executions that are sequentially consistent. Data races, memory
+    /// faults, panics and hangs are still looked for under weak memory.
+    ///
+    /// Many good structures on Release and Acquire need this: `insert(1); contains(2)` beside
+    /// `insert(2); contains(1)` may miss both, which no order of the four calls explains.
+    pub fn sequential_results(mut self) -> Self {
+        self.profile.sequential_results = true;
+        self
+    }
+
     /// Also freezes and starves threads, to test this claim. A black box is then an error.
     pub fn progress(mut self, claim: Progress) -> Self {
         self.profile.progress = Some(claim);
@@ -171,14 +182,14 @@ impl<M: Workload + Encoding, T: Send + Sync + 'static> Test<M, T> {
     }
 
     /// Insists that every pair of operations, and every added scenario, is searched to the end
-    /// by shuttle, and to at least one preemption by loom.
+    /// under weak memory, and to at least one preemption by loom.
     /// A black box is then an error, and a scenario that is too large has no verdict.
     pub fn exhaustive(mut self) -> Self {
         self.options.exhaustive = true;
         self
     }
 
-    /// Insists, as the gate does, that shuttle covers one preemption even in the longest scenarios,
+    /// Insists, as the gate does, that the search covers one preemption even in the longest scenarios,
     /// and loom in added ones of three threads. If the structure waits a lot, that may take long
     /// or end with no verdict.
     pub fn strict(mut self) -> Self {
@@ -199,8 +210,8 @@ impl<M: Workload + Encoding, T: Send + Sync + 'static> Test<M, T> {
         self
     }
 
-    /// Adds a scenario that is too long to be searched deeply. It gets one preemption under
-    /// shuttle, and many random schedules.
+    /// Adds a scenario that is too long to be searched deeply. It gets one preemption, and many
+    /// random schedules.
     pub fn long_scenario(mut self, scenario: Scenario<M::Op>) -> Self {
         self.profile.long_scenarios.push(scenario);
         self

@@ -3,7 +3,7 @@
 use std::fmt::{self, Debug, Display};
 use std::path::PathBuf;
 
-use linpoint_explore::{Error, Failure, Outcome};
+use linpoint_explore::{Error, Failure, Fault, Outcome};
 use linpoint_history::{Engine, Printable};
 use linpoint_report::{Style, Unfold, execution_text};
 
@@ -11,11 +11,11 @@ use linpoint_report::{Style, Unfold, execution_text};
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Coverage {
-    /// The scenarios that shuttle searched. A black box has none.
+    /// The scenarios that rc11 searched. A black box has none.
     pub searched: usize,
     /// Those of them that were exhausted, with no bound on preemptions.
     pub exhausted: usize,
-    /// The executions under shuttle and loom.
+    /// The executions under rc11, shuttle and loom.
     pub executions: u64,
     /// The rounds on real threads.
     pub rounds: u64,
@@ -28,10 +28,15 @@ impl Coverage {
         } else {
             self.executions += outcome.executions;
         }
-        if engine == Engine::Shuttle {
+        if engine == Engine::Rc11 {
             self.searched += 1;
             self.exhausted += usize::from(outcome.exhausted);
         }
+    }
+
+    /// In a replay shuttle is no second opinion, so its scenario counts as searched.
+    pub(super) fn add_replay(&mut self, engine: Engine, outcome: &Outcome) {
+        self.add(if engine == Engine::Shuttle { Engine::Rc11 } else { engine }, outcome);
     }
 
     /// The adversaries run single executions, and search no scenario.
@@ -100,9 +105,13 @@ fn write_violation(
     saved: &std::io::Result<PathBuf>,
 ) -> fmt::Result {
     let fault = failure.fault.to_string();
-    writeln!(f, "violated under {}: {}\n", failure.replay.engine, Printable(&fault))?;
+    let memory = if failure.trace.needs_weak_memory { " with weak memory" } else { "" };
+    writeln!(f, "violated under {}{memory}: {}\n", failure.replay.engine, Printable(&fault))?;
     let steps = execution_text(&failure.trace, Unfold::Interrupted, &Style::of_stdout());
     writeln!(f, "{steps}")?;
+    if failure.trace.needs_weak_memory && matches!(failure.fault, Fault::Inconsistent(_)) {
+        writeln!(f, "To accept such results, add .sequential_results() to the test.")?;
+    }
     match saved {
         Ok(path) => write!(f, "To run it again, end the test with .replay({path:?})"),
         Err(error) => {

@@ -41,9 +41,9 @@ impl Runner {
         if runs.is_empty() && self.planner.claimed_progress().is_none() {
             return Err(Error::NoCalls.into());
         }
-        // shuttle's first scenarios show whether the engines can see into the structure.
+        // rc11's first scenarios show whether the engines can see into the structure.
         let is_first =
-            |run: &&Run| run.engine == Engine::Shuttle && run.is_sample == runs[0].is_sample;
+            |run: &&Run| run.engine == Engine::Rc11 && run.is_sample == runs[0].is_sample;
         let (first, rest) = runs.split_at(runs.iter().take_while(is_first).count());
         for run in first {
             self.execute(run)?;
@@ -77,7 +77,7 @@ impl Runner {
     }
 
     fn black_box(mut self) -> Result<Coverage, Problem> {
-        let cannot_be_checked = Error::NotInstrumented(Engine::Shuttle);
+        let cannot_be_checked = Error::NotInstrumented(Engine::Rc11);
         if self.planner.claimed_progress().is_some() || !self.options.paths.is_empty() {
             return Err(cannot_be_checked.into());
         }
@@ -140,7 +140,7 @@ impl Runner {
             }
             replayed => replayed?.outcome,
         };
-        self.coverage.add(replay.engine, &outcome);
+        self.coverage.add_replay(replay.engine, &outcome);
         if let Some(failure) = outcome.failure {
             let saved = Ok(file.to_owned());
             return Err(Problem::Violated { failure: Box::new(failure), saved });

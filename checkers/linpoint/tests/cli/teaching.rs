@@ -75,7 +75,7 @@ fn each_lesson_shows_what_its_words_say() {
         &["two-lock-queue is blocking", "counter is lock-free", "stack is wait-free"],
         &["announces", "completes the call of thread 0", "starvation"],
         &["shuttle: violated", "stateright: holds"],
-        &["shuttle: holds", "loom: violated"],
+        &["shuttle: holds", "rc11: violated"],
     ];
     let lessons = desk.run("learn --json").exits(0).rows();
     assert_eq!(lessons.len(), results.len());

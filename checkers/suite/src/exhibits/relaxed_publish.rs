@@ -17,7 +17,7 @@ pub(super) fn entry() -> Entry {
     Definition::new("relaxed-publish", Model::new(), open, Some(open))
         .accepting(|op| *op != StackOp::Peek)
         .without_settings()
-        .exhibit(Engine::Loom, "a node is published without Release, which only loom sees")
+        .exhibit(Engine::Loom, "a node is published without Release, which only weak memory shows")
 }
 
 fn push(stack: &ArrayStack, node: usize, value: usize) {

@@ -13,7 +13,7 @@ use crate::check::Check;
 use crate::entry::Entry;
 use crate::tier::Tier;
 
-/// What each subject has covered under shuttle so far in a run.
+/// What each subject has covered under rc11 and shuttle so far in a run.
 pub(super) struct Coverage {
     by_subject: BTreeMap<&'static str, Outcome>,
     /// Whether the run is a shard, which has only some of each subject's scenarios.
@@ -27,7 +27,7 @@ impl Coverage {
     }
 
     pub fn add(&mut self, result: &CheckResult) {
-        if result.engine == Engine::Shuttle
+        if matches!(result.engine, Engine::Rc11 | Engine::Shuttle)
             && result.check != Check::Paths
             && let Ok(outcome) = &result.outcome
         {
@@ -36,11 +36,11 @@ impl Coverage {
     }
 
     /// Checks a subject whose scenarios have all been added.
-    pub fn check(&self, entry: &'static Entry) -> CheckResult {
+    pub fn check(&self, entry: &'static Entry, engine: Engine) -> CheckResult {
         let start = Instant::now();
         let mut total = self.by_subject.get(entry.name).cloned().unwrap_or_default();
         if self.is_shard {
-            self.run_until_reached(entry, &mut total);
+            self.run_until_reached(entry, engine, &mut total);
         }
         // Violations and undecided results are reported with their own scenarios.
         total.failure = None;
@@ -48,7 +48,7 @@ impl Coverage {
         CheckResult {
             entry,
             scenario: "declared paths".to_owned(),
-            engine: Engine::Shuttle,
+            engine,
             check: Check::Paths,
             pair: None,
             unreached: total.unreached(&entry.paths),
@@ -59,9 +59,13 @@ impl Coverage {
     }
 
     /// Makes up for the scenarios that went to other shards.
-    fn run_until_reached(&self, entry: &Entry, total: &mut Outcome) {
-        let jobs = entry.jobs(Tier::Quick, self.seed);
-        for job in jobs.iter().rev().filter(|job| job.engine == Engine::Shuttle) {
+    fn run_until_reached(&self, entry: &Entry, engine: Engine, total: &mut Outcome) {
+        let mut allowance = Tier::Quick.allowance(self.seed);
+        allowance.second_opinions = false;
+        let jobs = entry.jobs(allowance);
+        for job in
+            jobs.iter().rev().filter(|job| job.engine == engine || job.check == Check::Progress)
+        {
             if total.unreached(&entry.paths).is_empty() {
                 return;
             }

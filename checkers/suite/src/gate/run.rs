@@ -84,7 +84,7 @@ impl Gate {
             }
             let results = match unit {
                 Unit::Batch(batch) => batch.run(),
-                Unit::DeclaredPaths(entry) => vec![coverage.check(entry)],
+                Unit::DeclaredPaths(entry, engine) => vec![coverage.check(entry, *engine)],
             };
             finish(results, &mut coverage);
         }

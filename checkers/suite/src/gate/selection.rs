@@ -38,7 +38,10 @@ pub(super) fn select(options: &Options) -> Selection {
 fn units_of(entry: &'static Entry, options: &Options) -> Vec<Unit> {
     let is_exhibit = entry.kind == Kind::Exhibit;
     let mut units = Vec::new();
-    for job in entry.jobs(options.tier, options.seed) {
+    let mut allowance = options.tier.allowance(options.seed);
+    // An exhibit shows what an engine can catch, which takes that engine's whole effort.
+    allowance.second_opinions = options.allows(Engine::Rc11) && !is_exhibit;
+    for job in entry.jobs(allowance) {
         if !runs_under(job.engine, entry, options) {
             continue;
         }
@@ -54,16 +57,24 @@ fn units_of(entry: &'static Entry, options: &Options) -> Vec<Unit> {
             })),
         }
     }
-    if !entry.paths.is_empty() && runs_under(Engine::Shuttle, entry, options) {
-        units.push(Unit::DeclaredPaths(entry));
+    let mut searches = [Engine::Rc11, Engine::Shuttle].into_iter();
+    if !entry.paths.is_empty()
+        && let Some(engine) = searches.find(|&engine| runs_under(engine, entry, options))
+    {
+        units.push(Unit::DeclaredPaths(entry, engine));
     }
     units
 }
 
-/// An exhibit that must be caught runs only under the engine that is meant to catch it.
+/// An exhibit that must be caught runs only under the engine that is meant to catch it, and under
+/// rc11, which must catch whatever another engine does.
 fn runs_under(engine: Engine, entry: &Entry, options: &Options) -> bool {
     match entry.caught_by {
-        Some(catcher) if options.covers_registry() && catcher != engine => false,
+        Some(catcher)
+            if options.covers_registry() && ![catcher, Engine::Rc11].contains(&engine) =>
+        {
+            false
+        }
         _ => options.allows(engine),
     }
 }

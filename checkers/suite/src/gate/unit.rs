@@ -11,8 +11,8 @@ use crate::job::Job;
 /// Work on one subject under one engine, which is reported in one piece.
 pub(super) enum Unit {
     Batch(Batch),
-    /// The check that the subject's scenarios reach the paths that it declares.
-    DeclaredPaths(&'static Entry),
+    /// The check that the subject's scenarios reach the paths that it declares, under this engine.
+    DeclaredPaths(&'static Entry, Engine),
 }
 
 /// Jobs that run in a row until one fails. Only an exhibit has more than one in a batch, because

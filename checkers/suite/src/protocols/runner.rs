@@ -3,6 +3,7 @@
 use std::net::{SocketAddr, TcpListener};
 use std::sync::Arc;
 
+use linpoint_explore::plan::Allowance;
 use linpoint_explore::{Effort, Error, Failure, Fault, Inconclusive, Outcome, Replayed};
 use linpoint_history::{
     Action, Consistency, Encoding, Engine, History, Replay, SavedScenario, Step, Trace, Turn,
@@ -14,7 +15,6 @@ use crate::check::Check;
 use crate::entry::{Entry, Kind};
 use crate::job::Job;
 use crate::runner::Runner;
-use crate::tier::Tier;
 
 /// The entry of a protocol that must hold.
 pub(super) fn correct<P: Protocol>(name: &'static str, protocol: P, about: &'static str) -> Entry {
@@ -108,7 +108,7 @@ impl<P: Protocol> Explored<P> {
 }
 
 impl<P: Protocol> Runner for Explored<P> {
-    fn jobs(self: Arc<Self>, _tier: Tier, _seed: u64) -> Vec<Job> {
+    fn jobs(self: Arc<Self>, _allowance: Allowance) -> Vec<Job> {
         vec![Job {
             scenario: P::SCENARIO.to_owned(),
             engine: Engine::Stateright,

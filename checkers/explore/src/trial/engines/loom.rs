@@ -1,5 +1,5 @@
 //! loom searches the schedules and the stores that each load may see.
-//! The remedies for its faults are in [`crate::runtime::weak`].
+//! The remedies for its faults are in [`crate::runtime::loom`].
 
 use std::cell::RefCell;
 use std::panic::{self, AssertUnwindSafe};
@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use linpoint_history::Engine;
 
-use crate::memory::weak::{Needs, Weak};
+use crate::memory::loom::{Needs, Weak};
 use crate::runtime::coroutines::on_a_kept_stack;
 use crate::runtime::execution::{Execution, Mode};
 use crate::runtime::{current, panics};

@@ -1,7 +1,9 @@
-//! The three engines.
+//! The engines.
 
+pub(crate) mod interleaved;
 pub(crate) mod loom;
 mod rounds;
-pub(crate) mod shuttle;
+mod series;
+mod shuttle;
 pub(crate) mod stress;
 mod watchdog;

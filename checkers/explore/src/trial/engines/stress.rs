@@ -5,12 +5,13 @@ use linpoint_history::{Clock, Engine, Phase};
 
 use super::rounds::{Batch, Round};
 use super::watchdog::{PATIENCE_SECONDS, watched};
+use crate::runtime::describe::Description;
 use crate::runtime::fault::Fault;
 use crate::trial::any_trial::{AnyTrial, PreparedTrial};
 use crate::trial::call_record::CallRecord;
 use crate::trial::erased::{AnyHistory, IndexedHistory};
 use crate::trial::error::Error;
-use crate::trial::judge::Judge;
+use crate::trial::judge::{Judge, Order};
 use crate::trial::outcome::{Inconclusive, Outcome};
 
 const ROUNDS_IN_A_BATCH: u64 = 100;
@@ -42,13 +43,17 @@ fn run_and_judge(
             fill_in_seen(&mut records);
             let fault = match panic {
                 Some(message) => Ok(Some(Fault::Panic(message))),
-                None => judge.inconsistency(&records),
+                None => judge
+                    .is_consistent(&records, Order::Stamps)
+                    .map(|holds| (!holds).then(|| judge.inconsistency())),
             };
             outcome.histories = judge.histories;
             match fault {
                 Ok(None) => continue,
                 Ok(Some(fault)) => {
-                    outcome.failure = Some(judge.failure(fault, &records, Vec::new(), None));
+                    let no_steps = Description::default();
+                    outcome.failure =
+                        Some(judge.failure(fault, &records, Order::Stamps, no_steps, None));
                 }
                 Err(inconclusive) => outcome.inconclusive = Some(inconclusive),
             }

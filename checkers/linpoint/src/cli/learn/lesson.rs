@@ -1,7 +1,7 @@
 //! The lessons, each with the experiments that its text calls for.
 
 use linpoint_history::Consistency::{self, Linearizable, Sequential};
-use linpoint_history::Engine::{Loom, Shuttle, Stateright};
+use linpoint_history::Engine::{Rc11, Shuttle, Stateright};
 use linpoint_history::closest;
 
 use super::experiment::Experiment::{self, Attack, Decide, Explore, ShowHelping};
@@ -92,6 +92,6 @@ const LESSONS: &[Lesson] = &[
     Lesson {
         name: "weak-memory",
         text: include_str!("lessons/weak-memory.txt"),
-        experiments: &[Explore("relaxed-publish", Shuttle), Explore("relaxed-publish", Loom)],
+        experiments: &[Explore("relaxed-publish", Shuttle), Explore("relaxed-publish", Rc11)],
     },
 ];

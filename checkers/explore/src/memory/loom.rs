@@ -14,7 +14,10 @@ use loom::sync::atomic::AtomicUsize;
 use rustc_hash::FxHashMap;
 
 use super::object::ObjectId;
-use super::thread_set::Threads;
+use super::thread_set::{MAX_THREADS, Threads};
+
+/// A store becomes visible in the end, so a loop does not read stale ones for ever.
+const MOST_STALE_READS: u8 = 6;
 
 /// What loom must be given before the threads start. It takes an object that a thread makes for a
 /// write by that thread, so objects are made beforehand, and bound when they are first used.
@@ -44,6 +47,8 @@ pub(crate) struct Stores {
     last_seq_cst: usize,
     /// The threads that can no longer read anything but the latest store.
     up_to_date: Threads,
+    /// How often each thread has read a stale store since it last read the latest.
+    stale_reads: [u8; MAX_THREADS],
 }
 
 impl Stores {
@@ -76,6 +81,14 @@ impl Stores {
 
     pub fn mark_up_to_date(&mut self, thread: usize) {
         self.up_to_date = self.up_to_date.with(thread);
+        self.stale_reads[thread] = 0;
+    }
+
+    pub fn count_stale_read(&mut self, thread: usize) {
+        self.stale_reads[thread] += 1;
+        if self.stale_reads[thread] == MOST_STALE_READS {
+            self.mark_up_to_date(thread);
+        }
     }
 }
 
@@ -119,8 +132,13 @@ impl Weak {
             self.needs.words += self.needs.words / 2;
             return None;
         };
-        let values = vec![first_value];
-        Some(vacant.insert(Stores { atomics, values, last_seq_cst: 0, up_to_date: Threads::ALL }))
+        Some(vacant.insert(Stores {
+            atomics,
+            values: vec![first_value],
+            last_seq_cst: 0,
+            up_to_date: Threads::ALL,
+            stale_reads: [0; MAX_THREADS],
+        }))
     }
 
     /// The cell on which loom looks for races on an object.

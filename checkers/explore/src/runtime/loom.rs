@@ -1,6 +1,6 @@
 //! Makes the accesses in loom, with the remedies that it needs.
 //!
-//! Each access first conflicts with every other on its word, as [`crate::memory::weak`] explains.
+//! Each access first conflicts with every other on its word, as [`crate::memory::loom`] explains.
 //!
 //! Stores are issued as swaps, because loom otherwise lets a compare-and-swap pass over one.
 //!
@@ -15,15 +15,15 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 use std::sync::atomic::Ordering::{self, Relaxed, Release, SeqCst};
 
+use ::loom::sync::atomic::AtomicUsize;
 use linpoint_history::Phase;
-use loom::sync::atomic::AtomicUsize;
 
 use super::current::{try_with, unwind_if, with};
 use super::execution::{Execution, Mode};
 use super::fault::Fault;
 use crate::memory::access::{Access, Effect};
+use crate::memory::loom::{LoomAtomics, Stores, Weak};
 use crate::memory::object::{FENCES, ObjectId};
-use crate::memory::weak::{LoomAtomics, Stores, Weak};
 
 impl Execution {
     /// loom takes part only in the concurrent calls. Before and after them, all is in order.
@@ -80,6 +80,7 @@ impl Execution {
             stores.mark_up_to_date(me);
             return None;
         };
+        stores.count_stale_read(me);
         let value = stores.value(store);
         let staleness = stores.latest() - store;
         self.steps.last_mut()?.staleness = staleness;
@@ -106,9 +107,9 @@ pub(super) fn switching<R>(operation: impl FnOnce() -> R) -> R {
 
 /// Runs a loom operation that is one step with the conflict before it, and so no place to switch.
 fn at_once(operation: impl FnOnce()) {
-    loom::stop_exploring();
+    ::loom::stop_exploring();
     operation();
-    loom::explore();
+    ::loom::explore();
 }
 
 /// Reads the latest store: loom never lets a failing compare-and-swap read an older one.
@@ -141,7 +142,7 @@ pub(super) fn access(word: ObjectId, access: Access<'_>) -> Option<u64> {
     let effect = access.effect(with(|execution| execution.memory.word(word).value));
     let is_fenced = uses_fences && effect.order == SeqCst;
     if is_fenced {
-        loom::sync::atomic::fence(SeqCst);
+        ::loom::sync::atomic::fence(SeqCst);
     }
     let stale_stores = with(|execution| execution.stale_stores(word, effect.order))?;
     let mut stale_store = None;
@@ -165,7 +166,7 @@ pub(super) fn access(word: ObjectId, access: Access<'_>) -> Option<u64> {
         });
     }
     if is_fenced {
-        loom::sync::atomic::fence(SeqCst);
+        ::loom::sync::atomic::fence(SeqCst);
     }
     with(|execution| execution.record_access(word, &effect, stale_store))
 }
@@ -173,12 +174,12 @@ pub(super) fn access(word: ObjectId, access: Access<'_>) -> Option<u64> {
 pub(super) fn fence(order: Ordering) {
     let Some(uses_fences) = uses_fences() else { return };
     if order != SeqCst {
-        loom::sync::atomic::fence(order);
+        ::loom::sync::atomic::fence(order);
     } else if !uses_fences {
         start_again_with_fences();
     } else if conflict_on(FENCES).is_some() {
         // The order of two SeqCst fences matters, which is why they conflict.
-        loom::sync::atomic::fence(order);
+        ::loom::sync::atomic::fence(order);
     }
 }
 

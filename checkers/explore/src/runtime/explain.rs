@@ -1,0 +1,104 @@
+//! Says in sentences what the steps alone do not: what weak memory did, who raced, and who freed.
+
+use linpoint_history::Phase;
+
+use super::execution::Execution;
+use super::fault::Fault;
+use super::log::{Happening, LogEntry, Oddity};
+use super::names::Names;
+use crate::memory::label::Source;
+use crate::memory::object::ObjectId;
+use crate::memory::rc11::races::{Deed, Race, Use};
+use crate::memory::rc11::stores::Written;
+
+/// A place in the code, without its folders.
+fn place(source: Source) -> String {
+    let file = source.file().rsplit(['/', '\\']).next().unwrap_or_default();
+    format!("{file}:{}", source.line())
+}
+
+fn store(names: &mut Names<'_>, word: ObjectId, written: Written) -> String {
+    let value = names.value(word, written.value);
+    match written.by {
+        Some((thread, source)) => {
+            format!("{value}, which thread {thread} stored at {}", place(source))
+        }
+        None => format!("{value}, which it held at first"),
+    }
+}
+
+pub(super) fn oddity(
+    names: &mut Names<'_>,
+    entry: &LogEntry,
+    word: ObjectId,
+    oddity: Oddity,
+) -> String {
+    let who = format!("Thread {} at {}", entry.thread, place(entry.source));
+    let location = names.object(word);
+    match oddity {
+        Oddity::StaleRead { read, missed } => {
+            let read = store(names, word, read);
+            let missed = store(names, word, missed);
+            format!("{who} makes a stale read of {location}. It reads {read}, and misses {missed}.")
+        }
+        Oddity::EarlyStore { before } => {
+            let before = store(names, word, before);
+            format!(
+                "{who} stores to {location}, and that is overwritten by an earlier step's {before}."
+            )
+        }
+        Oddity::SpuriousFailure { goes_on } => {
+            let how = if goes_on { "again, and goes on failing" } else { "once" };
+            format!("{who} has a weak compare-and-swap on {location} fail spuriously {how}.")
+        }
+    }
+}
+
+fn spell(used: Use) -> String {
+    let deed = match used.deed {
+        Deed::Makes => "makes",
+        Deed::Reads => "reads",
+        Deed::Writes => "writes",
+        Deed::Loads => "loads",
+        Deed::Stores => "stores to",
+        Deed::Drops => "drops",
+        Deed::Frees => "frees",
+    };
+    let at = used.source.map(|source| format!(" at {}", place(source))).unwrap_or_default();
+    format!("thread {} {deed} it{at}", used.moment.thread)
+}
+
+fn race(race: Race) -> String {
+    format!(
+        "The two accesses: {}, and {}. No Release and Acquire put the first before the second.",
+        spell(race.earlier),
+        spell(race.later)
+    )
+}
+
+/// Who ended the object's life.
+fn ending(log: &[LogEntry], object: ObjectId) -> Option<String> {
+    log.iter().find_map(|entry| {
+        let when = if entry.phase == Phase::Setup { " in the set-up" } else { "" };
+        let what = match entry.happening {
+            Happening::Free { block } if block == object => "freed it at",
+            Happening::Drop { object: dropped } if dropped == object => "dropped it after",
+            _ => return None,
+        };
+        Some(format!("Thread {} {what} {}{when}.", entry.thread, place(entry.source)))
+    })
+}
+
+/// What else there is to say about the execution's fault.
+pub(super) fn fault(execution: &Execution) -> Option<String> {
+    match *execution.fault.as_ref()? {
+        Fault::DataRace(_) => execution.rc11.as_ref()?.race.map(race),
+        Fault::UseAfterFree(object) | Fault::DoubleFree(object) => {
+            // A block whose address is reused may have been freed in an earlier life too.
+            let is_its_birth = |entry: &LogEntry| matches!(entry.happening, Happening::Allocate { block, .. } if block == object);
+            let life = execution.log.iter().rposition(is_its_birth).unwrap_or(0);
+            ending(&execution.log[life..], object)
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,174 @@
+//! Names for the objects and values of an execution, and its steps in those names.
+
+use std::collections::BTreeMap;
+
+use linpoint_history::Action;
+
+use super::log::{Accessed, Happening};
+use super::source_names::field_name;
+use crate::memory::label::{Origin, Shown};
+use crate::memory::object::{Object, ObjectId};
+use crate::memory::state::Memory;
+
+/// The low bits of a pointer, which alignment leaves free for tags.
+const TAG_MASK: u64 = 0b111;
+
+struct NamedBlock {
+    size: usize,
+    name: String,
+}
+
+/// Names that depend on the order of events alone, never on addresses.
+pub(super) struct Names<'a> {
+    memory: &'a Memory,
+    blocks_by_address: BTreeMap<usize, NamedBlock>,
+    objects: BTreeMap<ObjectId, String>,
+    /// How often each name has been given.
+    counts: BTreeMap<String, usize>,
+    /// Pointers to what the checked allocator does not know.
+    pointers: BTreeMap<u64, String>,
+}
+
+impl<'a> Names<'a> {
+    pub fn new(memory: &'a Memory) -> Self {
+        Self {
+            memory,
+            blocks_by_address: BTreeMap::new(),
+            objects: BTreeMap::new(),
+            counts: BTreeMap::new(),
+            pointers: BTreeMap::new(),
+        }
+    }
+
+    fn count(&mut self, name: &str) -> usize {
+        let count = self.counts.entry(name.to_owned()).or_default();
+        *count += 1;
+        *count
+    }
+
+    fn origin(&self, id: ObjectId) -> Origin {
+        match self.memory.object(id) {
+            Object::Word(word) => word.origin,
+            Object::Cell { origin, .. } => *origin,
+            Object::Block(_) | Object::Value { .. } => Origin::Runtime,
+        }
+    }
+
+    pub fn object(&self, id: ObjectId) -> String {
+        if let Some(name) = self.objects.get(&id) {
+            return name.clone();
+        }
+        match self.memory.object(id) {
+            Object::Value { value, .. } => format!("the value {value}"),
+            Object::Block(_) => "a block".to_owned(),
+            Object::Word(_) | Object::Cell { .. } => self.own_name(id),
+        }
+    }
+
+    fn own_name(&self, id: ObjectId) -> String {
+        match self.origin(id) {
+            Origin::Labelled(label) => label.to_string(),
+            Origin::Made { source, .. } => field_name(source),
+            Origin::Runtime => "?".to_owned(),
+        }
+    }
+
+    fn block_around(&self, address: usize) -> Option<&NamedBlock> {
+        let (start, block) = self.blocks_by_address.range(..=address).next_back()?;
+        if address < start + block.size { Some(block) } else { None }
+    }
+
+    /// The name of a word or a cell, which it gets when it is first used.
+    fn location(&mut self, id: ObjectId, address: Option<usize>) -> String {
+        if let Some(name) = self.objects.get(&id) {
+            return name.clone();
+        }
+        let mut name = self.own_name(id);
+        if let Some(block) = address.and_then(|address| self.block_around(address)) {
+            name = format!("{}.{name}", block.name);
+        }
+        let count = self.count(&name);
+        if count > 1 {
+            name = format!("{name}#{count}");
+        }
+        self.objects.insert(id, name.clone());
+        name
+    }
+
+    pub fn value(&mut self, word: ObjectId, value: u64) -> String {
+        let address = value & !TAG_MASK;
+        let block = usize::try_from(address).ok().and_then(|at| self.blocks_by_address.get(&at));
+        if let Some(block) = block {
+            return tagged(&block.name, value);
+        }
+        match self.origin(word) {
+            Origin::Labelled(label) => label.show(value),
+            Origin::Made { shown: Shown::Signed, .. } => value.cast_signed().to_string(),
+            Origin::Made { shown: Shown::Boolean, .. } => (value != 0).to_string(),
+            Origin::Made { shown: Shown::Pointer, .. } if address == 0 => tagged("null", value),
+            Origin::Made { shown: Shown::Pointer, .. } => {
+                let next = format!("ptr#{}", self.pointers.len() + 1);
+                tagged(self.pointers.entry(address).or_insert(next), value)
+            }
+            _ => value.to_string(),
+        }
+    }
+
+    fn access(&mut self, word: ObjectId, address: usize, found: u64, kind: Accessed) -> Action {
+        let location = self.location(word, Some(address));
+        let shown = self.value(word, found);
+        let is_lock = matches!(self.origin(word), Origin::Made { shown: Shown::Lock, .. });
+        match kind {
+            Accessed::Cas { fails, .. } if is_lock => Action::Lock { location, taken: !fails },
+            Accessed::Store(_) if is_lock => Action::Unlock { location },
+            Accessed::Load { stale } => Action::Load { location, value: shown, stale },
+            Accessed::Store(value) => Action::Store { location, value: self.value(word, value) },
+            Accessed::Update(new) => {
+                Action::Update { location, old: shown, new: self.value(word, new) }
+            }
+            Accessed::Cas { old, new, fails } => Action::Cas {
+                location,
+                old: self.value(word, old),
+                new: self.value(word, new),
+                found: fails.then_some(shown),
+            },
+        }
+    }
+
+    pub fn action(&mut self, happening: Happening) -> Action {
+        match happening {
+            Happening::Access { word, address, found, kind } => {
+                self.access(word, address, found, kind)
+            }
+            Happening::Fence => Action::Fence,
+            Happening::Wait => Action::Wait,
+            Happening::Allocate { block, address, size, kind } => {
+                let name = format!("{kind}#{}", self.count(kind));
+                self.blocks_by_address.insert(address, NamedBlock { size, name: name.clone() });
+                self.objects.insert(block, name.clone());
+                Action::Allocate { block: name }
+            }
+            Happening::Free { block: object } | Happening::Drop { object } => {
+                Action::Free { block: self.object(object) }
+            }
+            Happening::Oddity { .. } => unreachable!("an oddity is described with its details"),
+            Happening::Touch { object } => {
+                Action::Plain { location: self.object(object), writes: false }
+            }
+            Happening::Cell { cell, writes } => {
+                Action::Plain { location: self.location(cell, None), writes }
+            }
+            Happening::Mark { path, thread: None } => Action::Mark { text: path.to_string() },
+            Happening::Mark { path, thread: Some(thread) } => {
+                Action::Mark { text: format!("{path} thread {thread}") }
+            }
+        }
+    }
+}
+
+fn tagged(name: &str, pointer: u64) -> String {
+    match pointer & TAG_MASK {
+        0 => name.to_owned(),
+        tag => format!("{name}|{tag}"),
+    }
+}

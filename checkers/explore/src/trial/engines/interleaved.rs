@@ -1,0 +1,42 @@
+//! The two engines that our own strategies drive: rc11 and shuttle.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use linpoint_history::Engine;
+
+use super::series::Series;
+pub(crate) use super::series::SharedStrategy;
+use super::shuttle;
+use crate::runtime::panics;
+use crate::runtime::rc11::fibers;
+use crate::strategy::Strategy;
+use crate::trial::session::{Pass, SharedSession};
+
+/// A strategy that both the engine and its caller can hold.
+pub(crate) fn shared<S: Strategy>(strategy: S) -> Rc<RefCell<S>> {
+    Rc::new(RefCell::new(strategy))
+}
+
+/// Runs the strategy's executions under the session's engine, but at most `limit`.
+pub(crate) fn run(session: &SharedSession, strategy: SharedStrategy, limit: u64) -> Pass {
+    let series = Series { session: Rc::clone(session), strategy, executions_left: limit };
+    let engine = session.borrow().engine;
+    panics::quietly(|| match engine {
+        Engine::Rc11 => run_on_fibers(series),
+        _ => shuttle::run(series),
+    })
+}
+
+fn run_on_fibers(mut series: Series) -> Pass {
+    let program = Arc::clone(&series.session.borrow().program);
+    loop {
+        if let Err(ending) = series.begin_next() {
+            return ending;
+        }
+        let program = Arc::clone(&program);
+        fibers::spawn(0, move || program.lead(Engine::Rc11));
+        fibers::run_to_the_end();
+    }
+}
