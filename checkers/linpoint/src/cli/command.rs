@@ -5,7 +5,9 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use super::output::Output;
-use super::{bench, check, convert, learn, list, predict, progress, record, replay, verify, view};
+use super::{
+    bench, check, convert, learn, list, litmus, predict, progress, record, replay, verify, view,
+};
 
 /// Checks that concurrent structures behave like their sequential models, and that every thread
 /// finishes.
@@ -37,6 +39,8 @@ enum Command {
     Replay(replay::Args),
     /// Freeze and starve threads, to see what progress subjects make
     Progress(progress::Args),
+    /// List every outcome of C litmus tests under weak memory
+    Litmus(litmus::Args),
     /// Record a history from real threads
     Record(record::Args),
     /// Write a history as one self-contained page
@@ -59,6 +63,7 @@ pub fn run() -> ExitCode {
         Command::Convert(args) => convert::run(&args, &mut output),
         Command::Replay(args) => replay::run(&args, &mut output),
         Command::Progress(args) => progress::run(&args, &mut output),
+        Command::Litmus(args) => litmus::run(&args, &mut output),
         Command::View(args) => view::run(&args, &mut output),
         Command::Learn(args) => learn::run(&args, &mut output),
         Command::Bench(args) => bench::run(&args, &mut output),

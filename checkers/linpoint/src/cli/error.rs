@@ -36,6 +36,10 @@ pub(super) enum Error {
     Param(#[from] ParamError),
     #[error(transparent)]
     Read(#[from] ReadError),
+    #[error(transparent)]
+    ReadLitmus(#[from] linpoint_litmus::ReadError),
+    #[error(transparent)]
+    RunLitmus(#[from] linpoint_litmus::RunError),
     #[error(
         "the file has no `replay` in its header, so it has no execution to run; \
          `linpoint check` decides it"

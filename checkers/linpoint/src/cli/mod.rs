@@ -9,6 +9,7 @@ mod error;
 mod history_file;
 mod learn;
 mod list;
+mod litmus;
 mod output;
 mod predict;
 mod progress;

@@ -2,6 +2,7 @@
 
 mod check;
 mod gating;
+mod litmus;
 mod measuring;
 mod teaching;
 mod verify;
