@@ -98,7 +98,7 @@ fn compare_all(seeds: Range<u64>) {
 
 #[test]
 fn the_engine_agrees_with_the_axioms() {
-    compare_all(0..300);
+    compare_all(0..400);
 }
 
 #[test]

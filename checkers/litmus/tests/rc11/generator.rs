@@ -74,8 +74,9 @@ pub fn generate(seed: u64) -> Sketch {
     for thread in &mut generator.threads {
         thread.first_expected = generator.rng.i64(0..=1);
     }
-    match generator.pick(&[Shape::Ring, Shape::Ring, Shape::Ring, Shape::Message, Shape::Free]) {
+    match generator.pick(SHAPES) {
         Shape::Ring => generator.ring(),
+        Shape::Detour => generator.detour(),
         Shape::Message => generator.message(),
         Shape::Free => generator.free(),
     }
@@ -88,9 +89,16 @@ pub fn generate(seed: u64) -> Sketch {
 #[derive(Clone, Copy)]
 enum Shape {
     Ring,
+    Detour,
     Message,
     Free,
 }
+
+/// Each shape, as often as it is to be drawn.
+const SHAPES: &[Shape] = {
+    use Shape::{Detour, Free, Message, Ring};
+    &[Ring, Ring, Ring, Detour, Message, Message, Free]
+};
 
 #[derive(Clone, Copy)]
 enum Direction {
@@ -168,30 +176,68 @@ impl Generator {
         }
     }
 
+    /// A ring of three threads whose accesses are SeqCst, but for a release and an acquire between
+    /// the first two. Whether those order the SeqCst accesses depends on which word they use.
+    fn detour(&mut self) {
+        const FIRST: usize = 0;
+        const SECOND: usize = 1;
+        const SPARE: usize = 2;
+        self.threads.resize(3, ThreadSketch::default());
+        self.words = WORDS.len();
+        self.percent.seq_cst_access = 95;
+        self.percent.plain = 0;
+        self.percent.update = 10;
+
+        self.append_access(0, FIRST, Direction::Write);
+        let word = self.pick(&[FIRST, SECOND, SPARE]);
+        self.accesses[word] += 2;
+        let flag = WORDS[word];
+        let release = format!("atomic_store_explicit({flag}, 9, memory_order_release);");
+        let acquire = format!("atomic_load_explicit({flag}, memory_order_acquire)");
+        let acquire = self.assign(1, &acquire);
+        self.threads[0].statements.push(release);
+        self.threads[1].statements.push(acquire);
+
+        let direction = self.direction();
+        self.append_access(1, SECOND, direction);
+        self.append_access(2, SECOND, Direction::Write);
+        let direction = self.direction();
+        self.append_access(2, FIRST, direction);
+    }
+
     /// The first thread writes data and then a flag, the last reads the data if it sees a value of
     /// the flag, and writes between them continue or break the release sequence.
     fn message(&mut self) {
         const DATA: usize = 0;
         const FLAG: usize = 1;
+        // The ends of the sequence mostly synchronize, so that the writes between them decide.
+        const AT_THE_ENDS: u8 = 60;
         let receiver = self.threads.len() - 1;
         let is_plain = self.chance(60);
         self.percent.plain = 0;
-        self.percent.update = 60;
+        self.percent.update = self.pick(&[0, 60, 90]);
+        self.percent.seq_cst_access = AT_THE_ENDS;
+        self.percent.fence = 25;
 
         let send = if is_plain { self.plain_store(0, DATA) } else { self.store(0, DATA) };
         self.threads[0].statements.push(send);
         self.perhaps_append_fence(0);
-        for thread in 0..receiver {
+        self.append_access(0, FLAG, Direction::Write);
+        self.percent.seq_cst_access = 0;
+        for thread in 1..receiver {
             self.append_access(thread, FLAG, Direction::Write);
         }
         if self.rng.bool() {
-            let thread = self.rng.usize(..=receiver);
+            let thread = self.pick(&[0, 0, 1, receiver]);
             self.append_access(thread, FLAG, Direction::Write);
         }
+        // The last of those writes most likely stores its number.
+        let last_write = self.accesses[FLAG];
+        let awaited = if self.chance(70) { last_write } else { self.rng.usize(1..=3) };
+        self.percent.seq_cst_access = AT_THE_ENDS;
         self.append_access(receiver, FLAG, Direction::Read);
         self.perhaps_append_fence(receiver);
         let flag = self.threads[receiver].registers - 1;
-        let awaited = self.rng.i64(1..=3);
         let receive = match self.direction() {
             Direction::Read if is_plain => self.plain_load(receiver, DATA),
             Direction::Write if is_plain => self.plain_store(receiver, DATA),
