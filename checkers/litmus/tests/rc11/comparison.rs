@@ -98,13 +98,13 @@ fn compare_all(seeds: Range<u64>) {
 
 #[test]
 fn the_engine_agrees_with_the_axioms() {
-    compare_all(0..400);
+    compare_all(0..500);
 }
 
 #[test]
 #[ignore = "it takes minutes"]
 fn the_engine_agrees_with_the_axioms_on_20_000_programs() {
-    compare_all(400..20_400);
+    compare_all(0..20_000);
 }
 
 #[test]
