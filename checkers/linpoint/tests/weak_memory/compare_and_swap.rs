@@ -58,3 +58,21 @@ fn a_weak_compare_and_swap_that_is_retried_succeeds_in_the_end() {
         }
     }));
 }
+
+fn insert_within(tries: usize) -> Outcome {
+    litmus(1, move |word: &AtomicBool, _| {
+        (0..tries).any(|_| word.compare_exchange_weak(false, true, SeqCst, SeqCst).is_ok())
+    })
+}
+
+#[test]
+fn ten_tries_can_all_fail_spuriously() {
+    let fault = failure_of(insert_within(10)).fault;
+    assert!(matches!(fault, Fault::Inconsistent(_)), "{fault}");
+}
+
+#[test]
+fn a_long_retry_that_can_give_up_is_not_passed_as_exhausted() {
+    let outcome = insert_within(20);
+    assert!(outcome.failure.is_some() || !outcome.exhausted, "{}", outcome.coverage());
+}

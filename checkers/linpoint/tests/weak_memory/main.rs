@@ -3,6 +3,7 @@
 //! Most faulty programs stand beside a correct one that differs only in its orderings, so that
 //! neither a pass nor a fault can come from a mistake in the test.
 
+mod arcs;
 mod chase_lev;
 mod compare_and_swap;
 mod fences;

@@ -24,6 +24,11 @@ impl Plain {
     }
 
     #[track_caller]
+    pub fn get_mut(&mut self) -> &mut u64 {
+        self.0.get_mut()
+    }
+
+    #[track_caller]
     pub fn write(&self, new: u64) {
         // SAFETY: the pointer is the cell's, and no other thread runs during the access.
         self.0.with_mut(|value| unsafe { *value = new });

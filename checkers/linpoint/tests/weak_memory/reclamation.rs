@@ -11,7 +11,7 @@ use linpoint::sync::atomic::Ordering::{self, AcqRel, Acquire, Relaxed, Release, 
 use linpoint::sync::atomic::{AtomicPtr, AtomicU64, fence};
 use linpoint::sync::{alloc, spin_loop};
 
-use crate::harness::{Structure, assert_holds, assert_race, failure_of, litmus};
+use crate::harness::{Arena, Structure, assert_holds, assert_race, failure_of, litmus};
 use crate::plain::Plain;
 
 /// A boxed cell with two owners, the last of which drops it.
@@ -49,6 +49,27 @@ fn a_reference_count_needs_both_release_and_acquire() {
     assert_race(read_then_release(Relaxed, None));
     assert_race(read_then_release(Release, None));
     assert_race(read_then_release(Relaxed, Some(Acquire)));
+}
+
+/// The last owner keeps the cell and writes it, as a caller of `Arc::get_mut` does.
+#[test]
+fn exclusive_access_to_a_cell_is_a_write() {
+    let read_then_reuse = |decrement| {
+        litmus(2, move |(counted, kept): &(Counted, Arena<Box<Plain>>), _| {
+            let cell = counted.cell.load(Relaxed);
+            // SAFETY: this thread is still an owner.
+            unsafe { &*cell }.read();
+            if counted.owners.fetch_sub(1, decrement) == 1 {
+                // SAFETY: the engine runs one thread at a time, and the other owner has finished.
+                let mut cell = unsafe { Box::from_raw(cell) };
+                *cell.get_mut() = 1;
+                kept.keep(cell);
+            }
+            true
+        })
+    };
+    assert_holds(read_then_reuse(AcqRel));
+    assert_race(read_then_reuse(Relaxed));
 }
 
 /// A register whose writer frees the old node once it counts no readers.

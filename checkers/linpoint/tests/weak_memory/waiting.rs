@@ -60,3 +60,40 @@ fn a_wait_for_a_store_that_never_comes_is_a_deadlock() {
     });
     assert_eq!(failure_of(outcome).fault, Fault::Deadlock);
 }
+
+/// Thread 1 has seen a Relaxed flag, and gives up on the data after so many loads.
+fn poll(loads: usize, hint: fn()) -> Outcome {
+    litmus(2, move |[data, flag, ..]: &Words, thread| {
+        if thread == 0 {
+            data.store(1, Relaxed);
+            flag.store(1, Relaxed);
+            return true;
+        }
+        if flag.load(Relaxed) == 0 {
+            return true;
+        }
+        for _ in 0..loads {
+            if data.load(Relaxed) == 1 {
+                return true;
+            }
+            hint();
+        }
+        false
+    })
+}
+
+#[test]
+fn a_spinning_loop_can_give_up_on_a_store() {
+    assert_weak_result(poll(100, spin_loop));
+}
+
+#[test]
+fn a_loop_with_no_hint_can_give_up_on_a_store() {
+    assert_weak_result(poll(10, || {}));
+}
+
+#[test]
+fn a_long_poll_that_can_give_up_is_not_passed_as_exhausted() {
+    let outcome = poll(1_000, spin_loop);
+    assert!(outcome.failure.is_some() || !outcome.exhausted, "{}", outcome.coverage());
+}
