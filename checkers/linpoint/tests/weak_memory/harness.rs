@@ -65,10 +65,10 @@ impl<M: Encoding> Subject for Structure<M> {
 /// The state of most litmus tests. Each word starts at 0.
 pub type Words = [AtomicU64; 4];
 
-/// A litmus test. `body` is given a thread's number, and says whether that thread saw nothing amiss.
+/// A litmus test. `body` is given a thread's number, and says whether it saw nothing amiss.
 ///
 /// Thread `n` asks whether an empty set contains `n`, and is told yes if it saw something amiss.
-/// So a bad outcome is a wrong result, which is found by another way than a panic is.
+/// So a bad outcome is a wrong result, and tests the judging of histories as a panic would not.
 pub fn program<State: Default + Send + Sync + 'static>(
     body: impl Fn(&State, usize) -> bool + Copy + Send + Sync + 'static,
 ) -> Structure<Set<usize>> {
@@ -88,8 +88,8 @@ pub fn litmus<State: Default + Send + Sync + 'static>(
     program(body).search(once_each(threads))
 }
 
-/// Keeps values alive until the structure is dropped. Readers go by address and never take its lock,
-/// so it does not publish them.
+/// Keeps values alive until the structure is dropped. Readers go by address and never take its
+/// lock, so it does not publish them.
 pub struct Arena<T>(Mutex<Vec<Arc<T>>>);
 
 impl<T> Default for Arena<T> {

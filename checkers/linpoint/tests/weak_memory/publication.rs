@@ -4,6 +4,7 @@
 
 use linpoint::Scenario;
 use linpoint::explore::Outcome;
+use linpoint::spec::DequeOp::{PopBack, PushBack};
 use linpoint::spec::{Deque, DequeOp, Reply};
 use linpoint::sync::atomic::Ordering::{self, Acquire, Relaxed, Release};
 use linpoint::sync::atomic::{AtomicPtr, fence};
@@ -82,21 +83,30 @@ impl Stack {
     }
 }
 
-fn treiber_stack(publish: Ordering, load: Ordering) -> Outcome {
+fn treiber_stack(publish: Ordering, load: Ordering, scenario: Scenario<DequeOp<u64>>) -> Outcome {
     let stack = Structure::new(Deque::<u64>::new(), move |stack: &Stack, op| match *op {
-        DequeOp::PushBack(value) => {
+        PushBack(value) => {
             stack.push(value, publish);
             Reply::Flag(true)
         }
-        DequeOp::PopBack => Reply::Item(stack.pop(load)),
+        PopBack => Reply::Item(stack.pop(load)),
         _ => unreachable!("a stack has one end"),
     });
-    let push_then_pop = |value| vec![DequeOp::PushBack(value), DequeOp::PopBack];
-    stack.search(Scenario::new("push then pop", vec![push_then_pop(1), push_then_pop(2)]))
+    stack.search(scenario)
 }
 
 #[test]
 fn a_treiber_stack_races_if_every_ordering_is_relaxed() {
-    assert_race(treiber_stack(Relaxed, Relaxed));
-    assert_holds(treiber_stack(Release, Acquire));
+    let threads = vec![vec![PushBack(1), PopBack], vec![PushBack(2), PopBack]];
+    let scenario = Scenario::new("push then pop", threads);
+    assert_race(treiber_stack(Relaxed, Relaxed, scenario.clone()));
+    assert_holds(treiber_stack(Release, Acquire, scenario));
+}
+
+/// The link of the bottom node is first used long after the set-up has made it.
+#[test]
+fn a_node_from_the_set_up_is_known_to_every_thread() {
+    let threads = vec![vec![PopBack], vec![PopBack], vec![PushBack(3), PopBack]];
+    let scenario = Scenario::new("three pops", threads).after(vec![PushBack(1), PushBack(2)]);
+    assert_holds(treiber_stack(Release, Acquire, scenario));
 }
