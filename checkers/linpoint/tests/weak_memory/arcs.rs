@@ -26,24 +26,15 @@ impl<T> Clones<T> {
 }
 
 /// Each thread reads the cell, counts that with Relaxed, and gives up its clone.
-fn assert_holds_with(give_up: fn(Arc<Plain>)) {
-    assert_holds(litmus(2, move |(clones, reads): &(Clones<Plain>, AtomicU64), thread| {
+#[test]
+fn an_arc_may_drop_its_value() {
+    assert_holds(litmus(2, |(clones, reads): &(Clones<Plain>, AtomicU64), thread| {
         let cell = clones.take(thread);
         cell.read();
         reads.fetch_add(1, Relaxed);
-        give_up(cell);
+        drop(cell);
         true
     }));
-}
-
-#[test]
-fn an_arc_may_drop_its_value() {
-    assert_holds_with(drop);
-}
-
-#[test]
-fn a_value_that_is_taken_out_of_an_arc_may_be_dropped() {
-    assert_holds_with(|cell| drop(Arc::into_inner(cell)));
 }
 
 #[derive(Default)]

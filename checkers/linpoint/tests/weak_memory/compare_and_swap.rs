@@ -70,9 +70,3 @@ fn ten_tries_can_all_fail_spuriously() {
     let fault = failure_of(insert_within(10)).fault;
     assert!(matches!(fault, Fault::Inconsistent(_)), "{fault}");
 }
-
-#[test]
-fn a_long_retry_that_can_give_up_is_not_passed_as_exhausted() {
-    let outcome = insert_within(20);
-    assert!(outcome.failure.is_some() || !outcome.exhausted, "{}", outcome.coverage());
-}

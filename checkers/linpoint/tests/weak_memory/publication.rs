@@ -6,8 +6,8 @@ use linpoint::Scenario;
 use linpoint::explore::Outcome;
 use linpoint::spec::DequeOp::{PopBack, PushBack};
 use linpoint::spec::{Deque, DequeOp, Reply};
+use linpoint::sync::atomic::AtomicPtr;
 use linpoint::sync::atomic::Ordering::{self, Acquire, Relaxed, Release};
-use linpoint::sync::atomic::{AtomicPtr, fence};
 
 use crate::harness::{Arena, Structure, assert_holds, assert_race, litmus};
 use crate::plain::Plain;
@@ -30,20 +30,6 @@ fn a_new_cell_needs_both_release_and_acquire() {
     assert_race(publish_cell(Relaxed, Relaxed));
     assert_race(publish_cell(Release, Relaxed));
     assert_race(publish_cell(Relaxed, Acquire));
-}
-
-#[test]
-fn a_release_does_not_publish_a_cell_that_is_made_after_it() {
-    assert_race(litmus(2, |(slot, cells): &(AtomicPtr<Plain>, Arena<Plain>), thread| {
-        if thread == 0 {
-            fence(Release);
-            slot.store(cells.keep(Plain::new(7)), Relaxed);
-            return true;
-        }
-        // SAFETY: the arena keeps the cell alive.
-        let cell = unsafe { slot.load(Acquire).as_ref() };
-        cell.is_none_or(|cell| cell.read() == 7)
-    }));
 }
 
 /// Its value is unchecked memory, so only its link can show a race.

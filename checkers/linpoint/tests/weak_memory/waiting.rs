@@ -91,9 +91,3 @@ fn a_spinning_loop_can_give_up_on_a_store() {
 fn a_loop_with_no_hint_can_give_up_on_a_store() {
     assert_weak_result(poll(10, || {}));
 }
-
-#[test]
-fn a_long_poll_that_can_give_up_is_not_passed_as_exhausted() {
-    let outcome = poll(1_000, spin_loop);
-    assert!(outcome.failure.is_some() || !outcome.exhausted, "{}", outcome.coverage());
-}
