@@ -16,7 +16,6 @@ pub(super) const fn stack_address() -> usize {
     }
     let marker = 0u8;
     let pointer = black_box(&raw const marker);
-    #[expect(clippy::transmutes_expressible_as_ptr_casts, reason = "a cast is not `const`")]
     #[allow(ptr_to_integer_transmute_in_consts, reason = "the compiler never gets here")]
     // SAFETY: a pointer and a `usize` have one size, and in a running program a pointer's bytes are
     // its address. Nothing is ever read through that.

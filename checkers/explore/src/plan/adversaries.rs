@@ -57,6 +57,18 @@ impl Target<'_> {
         observation.starve(&|calls| self.trial_of(rivalry, calls), interference, bound)
     }
 
+    /// Freezes each thread of each scenario at each of its steps.
+    pub fn freeze(
+        &self,
+        observation: &mut Observation,
+        scenarios: impl IntoIterator<Item = AnyScenario>,
+    ) -> Result<(), Error> {
+        for scenario in scenarios {
+            observation.freeze(&self.trial(scenario), self.effort.head_start_stride)?;
+        }
+        Ok(())
+    }
+
     /// See [`Observation::attack`].
     pub fn attack(
         &self,
@@ -66,9 +78,7 @@ impl Target<'_> {
         let effort = self.effort;
         let pairs = self.generator.pairs();
         let stride = (pairs.len() / effort.pairs.max(1)).max(1);
-        for pair in pairs.into_iter().step_by(stride) {
-            observation.freeze(&self.trial(pair), effort.head_start_stride)?;
-        }
+        self.freeze(observation, pairs.into_iter().step_by(stride))?;
         let tests = self.generator.starvation_tests();
         for test in tests.iter().take(effort.starvations) {
             let bound = bound(test.rivalry.threads);

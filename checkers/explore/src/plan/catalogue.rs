@@ -83,6 +83,10 @@ impl<'a> Catalogue<'a> {
         let ways = self.ways_for_samples();
         let searched: Vec<_> =
             ways.iter().map(|&(variant, _)| (variant, Reach::OurSearches)).collect();
+        if self.allowance.economy.is_none() {
+            let reused = [(Variant::AddressesReused, Reach::OurSearches)];
+            self.add(Family::Long, &self.profile.scenarios, &reused);
+        }
         // A subject that takes none of the calls of the pairs would get only empty samples.
         if !self.profile.derives_scenarios || self.items.is_empty() {
             self.add(Family::Long, &self.profile.long_scenarios, &searched);
@@ -100,6 +104,8 @@ impl<'a> Catalogue<'a> {
     pub fn add_for_a_black_box(&mut self, turn: u64) {
         let ways = [(Variant::Default, Reach::AllEngines)];
         self.add(Family::Long, &self.profile.long_scenarios, &ways);
+        // Only real threads are left to run any variant.
+        self.items.retain(|item| item.reach.includes(Engine::Stress));
         if !self.profile.derives_scenarios {
             return;
         }
@@ -109,6 +115,18 @@ impl<'a> Catalogue<'a> {
         let threads = if turn.is_multiple_of(4) { 3 } else { 2 };
         self.add(Family::Sampled, &self.generator.random(count, 2, 6, seed), &ways);
         self.add(Family::Sampled, &self.generator.random(count, threads, 3, seed), &ways);
+    }
+
+    /// A variant that has no scenario by now gets those that are run whole, as samples.
+    pub fn add_for_unused_variants(&mut self) {
+        let is_whole = |item: &&Item| item.variant == Variant::Default && !item.is_sample();
+        let whole = self.items.iter().filter(is_whole).map(|item| &item.scenario);
+        let scenarios: Vec<_> = whole.chain(&self.profile.long_scenarios).cloned().collect();
+        for &(variant, _) in &self.profile.variants {
+            if self.items.iter().all(|item| item.variant != variant) {
+                self.add(Family::Sampled, &scenarios, &[(variant, Reach::NotLoom)]);
+            }
+        }
     }
 
     /// Adds each scenario in each of the ways that the subject has.

@@ -149,6 +149,7 @@ impl Generator<'_> {
             // The subject has none of the usual ways to show its state, so it gets all that it has.
             // They are those of a thread that no scenario has, so that their values are fresh.
             observers = workload.calls(&workload.first_state(), caller(MAX_THREADS, 0, SEVERAL));
+            observers.retain(|&op| workload.accepts_alone(op));
         }
         scenario.then(observers)
     }

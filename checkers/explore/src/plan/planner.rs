@@ -51,11 +51,11 @@ impl Planner {
     }
 
     /// Every scenario under every engine: all of rc11's, and then those of shuttle, loom and real
-    /// threads.
-    /// Under each engine the samples come last.
+    /// threads. Under each engine the samples come last.
     pub fn runs(&self, allowance: &Allowance) -> Vec<Run> {
         let mut catalogue = Catalogue::basics(self.generator(), &self.profile, allowance);
         catalogue.add_samples();
+        catalogue.add_for_unused_variants();
         let under = |&engine| self.runs_under(engine, &catalogue.items, allowance);
         Engine::ALL.iter().flat_map(under).collect()
     }
@@ -67,6 +67,7 @@ impl Planner {
         allowance.effort.seed = allowance.effort.seed.wrapping_add(turn);
         let mut catalogue = Catalogue::basics(self.generator(), &self.profile, &allowance);
         catalogue.add_for_a_black_box(turn);
+        catalogue.add_for_unused_variants();
         let rounds = if turn == 0 { ROUNDS_IN_THE_FIRST_TURN } else { ROUNDS_IN_A_LATER_TURN };
         let mut runs = self.runs_under(Engine::Stress, &catalogue.items, &allowance);
         for run in &mut runs {
@@ -91,6 +92,11 @@ impl Planner {
         Ok(Run::of(trial, Engine::Stress, effort))
     }
 
+    /// Whether real threads run the subject.
+    pub fn has_real_threads(&self) -> bool {
+        self.native.is_some()
+    }
+
     /// The claim by which to judge what [`Planner::observe`] sees, if the subject makes one.
     pub fn claimed_progress(&self) -> Option<Progress> {
         self.profile.progress
@@ -107,6 +113,9 @@ impl Planner {
             if variant == Variant::Default && has_smallest && allowance.economy.is_some() {
                 // A search would spend its time on the retries before the slow path.
                 target.effort.searches = 0;
+            }
+            if allowance.economy.is_none() {
+                target.freeze(&mut observation, self.profile.scenarios.iter().cloned())?;
             }
             target.attack(&mut observation, &|threads| self.step_bound(threads, &settings))?;
         }
@@ -210,6 +219,7 @@ impl Planner {
                 effort: allowance.effort_for(demand),
                 pair: (*family == Family::Pair).then(|| [name_of_call(0), name_of_call(1)]),
                 is_sample: item.is_sample(),
+                is_added: matches!(family, Family::Sole | Family::Added | Family::Long),
                 must_be_exhausted: engine == Engine::Rc11 && allowance.must_exhaust(*family),
                 trial: self.trial(Arc::clone(&subject), scenario.clone(), *variant),
             });

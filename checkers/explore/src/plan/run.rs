@@ -27,6 +27,8 @@ pub struct Run {
     pub pair: Option<[Cow<'static, str>; 2]>,
     /// Whether it is one of the longer scenarios, which follow the pairs.
     pub is_sample: bool,
+    /// Whether the subject's author wrote the scenario.
+    pub is_added: bool,
     /// Whether the allowance asks for it to be exhausted.
     pub must_be_exhausted: bool,
     pub(super) trial: AnyTrial,
@@ -41,6 +43,7 @@ impl Run {
             effort,
             pair: None,
             is_sample: false,
+            is_added: false,
             must_be_exhausted: false,
             trial,
         }

@@ -113,7 +113,11 @@ impl Generator<'_> {
     fn rivalries(self, start: &Start) -> Vec<Rivalry> {
         let calls = self.first_calls(&start.state, 0);
         let writes = |&kind: &usize| !self.workload.is_read_only(calls[kind]);
-        let writing_kinds: Vec<_> = (0..calls.len()).filter(writes).collect();
+        let mut writing_kinds: Vec<_> = (0..calls.len()).filter(writes).collect();
+        if writing_kinds.is_empty() {
+            // A bound on the steps must be tested even if every call only reads.
+            writing_kinds.extend(0..calls.len());
+        }
         let mut rivalries = Vec::new();
         for &first in &writing_kinds {
             for &second in &writing_kinds {

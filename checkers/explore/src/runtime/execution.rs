@@ -163,7 +163,17 @@ impl Execution {
     /// Whether the order of calls and returns is a part of what is searched.
     #[inline]
     pub(super) fn orders_calls(&self) -> bool {
-        self.rc11.as_ref().is_none_or(|rc11| rc11.purpose == Purpose::Calls)
+        self.purpose() == Purpose::Calls
+    }
+
+    #[inline]
+    fn purpose(&self) -> Purpose {
+        self.rc11.as_ref().map_or(Purpose::Calls, |rc11| rc11.purpose)
+    }
+
+    /// If not, equal accesses are all written out in the program, and none is a sign of waiting.
+    pub(super) fn may_loop(&self) -> bool {
+        self.purpose() == Purpose::Calls
     }
 
     /// Whether some access missed a store, so that no interleaving alone gives these steps.

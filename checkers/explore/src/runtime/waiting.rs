@@ -78,7 +78,7 @@ impl Execution {
     #[inline]
     fn seems_to_spin_on(&self, word: ObjectId) -> bool {
         let thread = &self.threads[self.running];
-        if thread.reads.len() < READS_THAT_MEAN_SPINNING {
+        if thread.reads.len() < READS_THAT_MEAN_SPINNING || !self.may_loop() {
             return false;
         }
         let changed_at = self.memory.word(word).changed_at;

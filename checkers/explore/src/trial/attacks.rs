@@ -113,7 +113,7 @@ impl Observation {
         interference: Interference,
         bound: Option<usize>,
     ) -> Result<(), Error> {
-        let most_steps = STARVING_STEPS.max(2 * bound.unwrap_or(0));
+        let most_steps = STARVING_STEPS.max(bound.unwrap_or(0).saturating_mul(2));
         let mut calls = RIVAL_CALLS;
         let mut steps_before = 0;
         // A call that returns while the rivals still have calls left would do the same if they had
@@ -122,7 +122,8 @@ impl Observation {
         let Starvation { steps, mut evidence, .. } = loop {
             let attempt = self.starve_once(&trial(calls), interference, most_steps)?;
             let more_may_matter = attempt.rivals_ran_out && attempt.steps > steps_before;
-            if attempt.evidence.is_some() || !more_may_matter || calls >= MORE_CALLS * most_steps {
+            let has_had_all = calls / MORE_CALLS >= most_steps;
+            if attempt.evidence.is_some() || !more_may_matter || has_had_all {
                 break attempt;
             }
             calls *= MORE_CALLS;

@@ -23,6 +23,9 @@ use crate::runtime::log::Path;
 use crate::runtime::rc11::state::{Purpose, Rc11};
 use crate::sync::alloc::REUSE_ADDRESSES;
 
+/// A program with no loops needs no limit, but one that has a loop after all must not hang.
+const MOST_STEPS_WITH_NO_LOOP: usize = 1_000_000;
+
 /// How a pass over the executions ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Pass {
@@ -111,8 +114,11 @@ impl Session {
     pub(super) fn new_execution(&self, mode: Mode) -> Execution {
         let trial = &self.prepared().trial;
         let reuses_addresses = self.is_on(REUSE_ADDRESSES);
-        let mut execution =
-            Execution::new(mode, trial.threads(), trial.step_limit(), reuses_addresses);
+        let step_limit = match self.purpose {
+            Purpose::Calls => trial.step_limit(),
+            Purpose::Outcomes => MOST_STEPS_WITH_NO_LOOP,
+        };
+        let mut execution = Execution::new(mode, trial.threads(), step_limit, reuses_addresses);
         if self.engine == Engine::Rc11 {
             execution.rc11 = Some(Box::new(Rc11::new(self.purpose)));
         }

@@ -75,7 +75,8 @@ pub struct Instance<Handle> {
 
 impl<Handle> Instance<Handle> {
     /// The same instance with a thread of its own, which the engine runs like any other.
-    /// The helper must return once every handle is dropped.
+    /// The helper must return once every handle is dropped. The systematic engines let it run until
+    /// it first waits before any call begins, so what it does until then races with nothing.
     pub fn with_helper(mut self, helper: impl FnOnce() + Send + 'static) -> Self {
         self.helpers.push(Box::new(helper));
         self

@@ -10,7 +10,7 @@ use linpoint_explore::{Effort, Fault, Instance, NamedSettings, Outcome, Scenario
 use linpoint_history::Engine;
 use linpoint_spec::{Counter, CounterOp};
 
-pub const SYSTEMATIC_ENGINES: [Engine; 2] = [Engine::Shuttle, Engine::Loom];
+pub const SYSTEMATIC_ENGINES: [Engine; 3] = [Engine::Rc11, Engine::Shuttle, Engine::Loom];
 
 /// What thread 0 adds in the usual [`trial`]. By this a test's code can tell the threads apart.
 pub const FIRST_AMOUNT: i128 = 1;
@@ -118,7 +118,7 @@ pub fn fault_of(outcome: Outcome) -> Fault {
     outcome.failure.expect("a fault is found").fault
 }
 
-/// Both systematic engines find a fault whose message has `expected` in it, and replay it exactly.
+/// The systematic engines find a fault whose message has `expected` in it, and replay it exactly.
 #[track_caller]
 pub fn assert_finds(expected: &str, add: Add) {
     for engine in SYSTEMATIC_ENGINES {
@@ -134,7 +134,7 @@ pub fn assert_finds(expected: &str, add: Add) {
     }
 }
 
-/// Both systematic engines pass the counter.
+/// The systematic engines pass the counter.
 #[track_caller]
 pub fn assert_passes(add: Add) {
     for engine in SYSTEMATIC_ENGINES {

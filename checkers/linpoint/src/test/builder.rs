@@ -169,6 +169,7 @@ impl<M: Workload + Encoding, T: Send + Sync + 'static> Test<M, T> {
     }
 
     /// Has real threads run this subject in its place, such as the same code on `std`'s atomics.
+    /// Of a black box, only this subject is then checked.
     pub fn on_real_threads(mut self, subject: impl Subject<Model = M>) -> Self {
         self.real_threads = RealThreads::Another(Structure::of(subject));
         self
@@ -181,8 +182,8 @@ impl<M: Workload + Encoding, T: Send + Sync + 'static> Test<M, T> {
         self
     }
 
-    /// Insists that every pair of operations, and every added scenario, is searched to the end
-    /// under weak memory, and to at least one preemption by loom.
+    /// Insists that every pair of operations, and every [`scenario`](Test::scenario), is searched to
+    /// the end under weak memory, and to at least one preemption by loom.
     /// A black box is then an error, and a scenario that is too large has no verdict.
     pub fn exhaustive(mut self) -> Self {
         self.options.exhaustive = true;
@@ -210,14 +211,15 @@ impl<M: Workload + Encoding, T: Send + Sync + 'static> Test<M, T> {
         self
     }
 
-    /// Adds a scenario that is too long to be searched deeply. It gets one preemption, and many
-    /// random schedules.
+    /// Adds a scenario that is too long to be searched deeply. It gets one preemption and many
+    /// random schedules even in an exhaustive test, and no real threads unless it is a black box's.
     pub fn long_scenario(mut self, scenario: Scenario<M::Op>) -> Self {
         self.profile.long_scenarios.push(scenario);
         self
     }
 
     /// Runs only the scenarios that were added, and searches each as far as a thorough test would.
+    /// A claim of progress is still tested on derived scenarios too.
     pub fn without_derived_scenarios(mut self) -> Self {
         self.profile.derives_scenarios = false;
         self

@@ -38,14 +38,13 @@ impl Runner {
 
     pub fn everything(mut self) -> Result<Coverage, Problem> {
         let runs = self.planner.runs(&self.allowance);
-        if runs.is_empty() && self.planner.claimed_progress().is_none() {
+        if runs.is_empty() {
             return Err(Error::NoCalls.into());
         }
-        // rc11's first scenarios show whether the engines can see into the structure.
-        let is_first =
-            |run: &&Run| run.engine == Engine::Rc11 && run.is_sample == runs[0].is_sample;
-        let (first, rest) = runs.split_at(runs.iter().take_while(is_first).count());
-        for run in first {
+        // These scenarios show whether the engines can see into the structure.
+        let is_first = |run: &&Run| run.engine == Engine::Rc11 && (run.is_added || !run.is_sample);
+        let (first, rest): (Vec<_>, Vec<_>) = runs.iter().partition(is_first);
+        for run in &first {
             self.execute(run)?;
         }
         if !first.is_empty() && self.coverage.searched == 0 {
@@ -60,9 +59,11 @@ impl Runner {
     }
 
     fn execute(&mut self, run: &Run) -> Result<(), Problem> {
+        // Real threads cover a scenario in which the engine sees nothing.
+        let is_uncovered = run.is_added && !self.planner.has_real_threads();
+        let must_be_seen = self.options.exhaustive || is_uncovered;
         let mut outcome = match run.execute() {
-            // Real threads cover a scenario in which the engine sees nothing.
-            Err(Error::NotInstrumented(_)) if !self.options.exhaustive => return Ok(()),
+            Err(Error::NotInstrumented(_)) if !must_be_seen => return Ok(()),
             outcome => outcome?,
         };
         self.coverage.add(run.engine, &outcome);

@@ -113,6 +113,7 @@ impl Graph {
             view.read(order, &taken.message);
         }
         let mut event = Event::new(thread, kind_of(access, &effect), order, word, view.known);
+        event.is_stale = true;
         event.rank =
             if event.writes() { Rank::of_write_after(position) } else { Rank::of_read(position) };
         self.events.push(event);

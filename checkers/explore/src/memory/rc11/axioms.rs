@@ -12,7 +12,11 @@
 //!     ∪ [SeqCst fence] ; (hb ∪ hb ; eco ; hb) ; [SeqCst fence]
 //! ```
 
-use super::event::Event;
+use rustc_hash::FxHashMap;
+
+use super::clock::{Clock, Moment};
+use super::event::{Event, NOWHERE, Rank};
+use crate::memory::object::ObjectId;
 use crate::memory::thread_set::MAX_THREADS;
 
 /// Whether the event at `stale` happens after one that it is coherence-before.
@@ -34,166 +38,165 @@ pub(super) fn breaks_seq_cst(events: &[Event], stale: usize) -> bool {
         }
     }
     let itself = access.is_seq_cst().then_some(stale);
-    let mut starts = itself.into_iter().chain(last_fences.into_iter().flatten()).peekable();
-    if starts.peek().is_none() {
-        return false;
+    let mut starts = itself.into_iter().chain(last_fences.into_iter().flatten());
+    starts.any(|start| Search::new(events, start).returns())
+}
+
+/// For each thread, the first of its events in some set. An event happens after one of the set
+/// exactly if it happens after one of these.
+#[derive(Clone, Copy)]
+struct Earliest(Clock);
+
+impl Default for Earliest {
+    fn default() -> Self {
+        Self(Clock::NEVER)
     }
-    let relations = Relations::new(events);
-    starts.any(|start| Walk::new(&relations, start).returns())
 }
 
-/// The events, with what makes `scb` quick to test.
-struct Relations<'a> {
+impl Earliest {
+    fn add(&mut self, moment: Moment) {
+        if moment.number < self.0.of(moment.thread).number {
+            self.0.set(moment);
+        }
+    }
+
+    fn is_known_to(&self, clock: &Clock) -> bool {
+        clock.covers_any_of(&self.0)
+    }
+}
+
+/// The sources at one location.
+#[derive(Clone, Copy, Default)]
+struct Located {
+    sources: Earliest,
+    lowest_rank: Option<Rank>,
+    /// The lowest rank of those that happen after a reached fence.
+    lowest_fenced_rank: Option<Rank>,
+}
+
+/// Says whether `rank` is the new lowest.
+fn lower(lowest: &mut Option<Rank>, rank: Rank) -> bool {
+    let is_lower = lowest.is_none_or(|lowest| rank < lowest);
+    if is_lower {
+        *lowest = Some(rank);
+    }
+    is_lower
+}
+
+/// A search along `psc` from one SeqCst event, in sweeps over the order of execution.
+///
+/// A *source* is an event that `scb` is followed from: one that is reached, or happens after a
+/// fence that is. One sweep follows all the edges that go forward, in linear time. Another is
+/// needed only when a stale access has become a source.
+struct Search<'a> {
     events: &'a [Event],
-    fences: Vec<usize>,
-    /// For each event, the next of its thread that is at another location.
-    next_elsewhere: Vec<Option<usize>>,
-    /// For each event, the last before it in its thread that is at another location.
-    last_elsewhere: Vec<Option<usize>>,
+    start: usize,
+    /// No event before this place is led to.
+    first_place: usize,
+    must_sweep_again: bool,
+    /// The place of each thread's first source.
+    first_sources: [Option<usize>; MAX_THREADS],
+    /// The events that follow a source in its thread, at another location.
+    elsewhere_after_source: Earliest,
+    reached_fences: Earliest,
+    /// The events after which every SeqCst fence is reached.
+    before_fences: Earliest,
+    locations: FxHashMap<ObjectId, Located>,
 }
 
-impl<'a> Relations<'a> {
-    fn new(events: &'a [Event]) -> Self {
-        let places = 0..events.len();
+impl<'a> Search<'a> {
+    fn new(events: &'a [Event], start: usize) -> Self {
         Self {
             events,
-            fences: places.clone().filter(|&place| events[place].is_seq_cst_fence()).collect(),
-            next_elsewhere: nearest_elsewhere(events, places.clone().rev()),
-            last_elsewhere: nearest_elsewhere(events, places),
+            start,
+            first_place: start,
+            must_sweep_again: true,
+            first_sources: [None; MAX_THREADS],
+            elsewhere_after_source: Earliest::default(),
+            reached_fences: Earliest::default(),
+            before_fences: Earliest::default(),
+            locations: FxHashMap::default(),
         }
-    }
-
-    fn happens_before(&self, first: usize, second: usize) -> bool {
-        first != second && self.events[first].happens_by(&self.events[second])
-    }
-
-    fn is_scb(&self, first: usize, second: usize) -> bool {
-        let from = &self.events[first];
-        let to = &self.events[second];
-        if from.is_coherence_before(to) && to.writes() {
-            return true;
-        }
-        if !self.happens_before(first, second) {
-            return false;
-        }
-        if from.thread == to.thread || from.has_location_of(to) {
-            return true;
-        }
-        match (self.next_elsewhere[first], self.last_elsewhere[second]) {
-            (Some(after_first), Some(before_second)) => {
-                self.happens_before(after_first, before_second)
-            }
-            _ => false,
-        }
-    }
-}
-
-/// For each event, the nearest one of its thread at another location that `order` visits earlier.
-fn nearest_elsewhere(events: &[Event], order: impl Iterator<Item = usize>) -> Vec<Option<usize>> {
-    let mut nearest = vec![None; events.len()];
-    let mut neighbours: [Option<usize>; MAX_THREADS] = [None; MAX_THREADS];
-    for place in order {
-        let event = &events[place];
-        nearest[place] = match neighbours[event.thread()].replace(place) {
-            Some(neighbour) if events[neighbour].has_location_of(event) => nearest[neighbour],
-            neighbour => neighbour,
-        };
-    }
-    nearest
-}
-
-/// What has been done for one event, so that the walk takes time in the square of their number.
-#[derive(Clone, Copy, Default)]
-struct Marks {
-    reached: bool,
-    followed_scb: bool,
-    followed_eco: bool,
-    led_to_fences: bool,
-}
-
-/// A search along `psc` from one SeqCst event.
-struct Walk<'a> {
-    relations: &'a Relations<'a>,
-    start: usize,
-    marks: Vec<Marks>,
-    to_visit: Vec<usize>,
-}
-
-impl<'a> Walk<'a> {
-    fn new(relations: &'a Relations<'a>, start: usize) -> Self {
-        let marks = vec![Marks::default(); relations.events.len()];
-        Self { relations, start, marks, to_visit: vec![start] }
     }
 
     fn returns(mut self) -> bool {
-        while let Some(place) = self.to_visit.pop() {
-            if self.relations.events[place].is_seq_cst_fence() {
-                self.leave_fence(place);
-            } else {
-                self.follow_scb(place);
-            }
-            if self.marks[self.start].reached {
+        while std::mem::take(&mut self.must_sweep_again) {
+            if self.sweep_reaches_start() {
                 return true;
             }
         }
         false
     }
 
-    fn leave_fence(&mut self, fence: usize) {
-        self.follow_scb(fence);
-        for later in fence + 1..self.marks.len() {
-            if self.relations.happens_before(fence, later) {
-                self.follow_scb(later);
-                self.follow_eco(later);
-                if self.relations.events[later].is_seq_cst_fence() {
-                    self.reach(later);
-                }
+    fn sweep_reaches_start(&mut self) -> bool {
+        let mut last: [Option<&Event>; MAX_THREADS] = [None; MAX_THREADS];
+        let mut last_elsewhere = last;
+        for (place, event) in self.events.iter().enumerate().skip(self.first_place) {
+            let thread = event.thread();
+            let previous = last[thread].replace(event);
+            if previous.is_some_and(|previous| !previous.has_location_of(event)) {
+                last_elsewhere[thread] = previous;
+            }
+            if self.visit(place, last_elsewhere[thread]) && place == self.start {
+                return true;
             }
         }
+        false
     }
 
-    fn follow_scb(&mut self, from: usize) {
-        if std::mem::replace(&mut self.marks[from].followed_scb, true) {
+    /// Says whether `psc` leads to the event. `last_elsewhere` is the last before it in its thread
+    /// that is at another location.
+    fn visit(&mut self, place: usize, last_elsewhere: Option<&Event>) -> bool {
+        let event = &self.events[place];
+        let moment = event.moment();
+        let mut before = event.clock;
+        before.set(Moment { number: moment.number - 1, ..moment });
+        let located = self.locations.get(&event.location).copied().unwrap_or_default();
+        let is_above = |lowest: Option<Rank>| lowest.is_some_and(|lowest| lowest < event.rank);
+
+        let own_source = self.first_sources[moment.thread].filter(|&source| source < place);
+        let is_scb = own_source.is_some()
+            || located.sources.is_known_to(&before)
+            || (event.writes() && is_above(located.lowest_rank))
+            || last_elsewhere
+                .is_some_and(|last| self.elsewhere_after_source.is_known_to(&last.clock));
+        let is_fenced = self.reached_fences.is_known_to(&before);
+        let is_reached = if event.is_seq_cst_fence() {
+            is_scb || is_fenced || self.before_fences.is_known_to(&before)
+        } else {
+            is_scb && event.is_seq_cst()
+        };
+
+        if own_source.is_some_and(|source| !self.events[source].has_location_of(event)) {
+            self.elsewhere_after_source.add(moment);
+        }
+        if is_scb || is_above(located.lowest_fenced_rank) {
+            self.before_fences.add(moment);
+        }
+        let is_on_the_way = is_reached || place == self.start;
+        if is_on_the_way && event.is_seq_cst_fence() {
+            self.reached_fences.add(moment);
+        }
+        if is_on_the_way || is_fenced {
+            self.first_sources[moment.thread] = own_source.or(Some(place));
+            self.add_at_its_location(event, is_fenced);
+        }
+        is_reached
+    }
+
+    fn add_at_its_location(&mut self, source: &Event, is_fenced: bool) {
+        if source.location == NOWHERE {
             return;
         }
-        let has_fences = !self.relations.fences.is_empty();
-        for (to, event) in self.relations.events.iter().enumerate() {
-            let is_new = event.is_seq_cst() && !self.marks[to].reached;
-            if (is_new || has_fences) && self.relations.is_scb(from, to) {
-                if is_new {
-                    self.reach(to);
-                }
-                self.reach_fences_after(to);
-            }
-        }
-    }
-
-    fn follow_eco(&mut self, from: usize) {
-        if std::mem::replace(&mut self.marks[from].followed_eco, true) {
-            return;
-        }
-        let events = self.relations.events;
-        for (to, event) in events.iter().enumerate() {
-            if events[from].is_coherence_before(event) {
-                self.reach_fences_after(to);
-            }
-        }
-    }
-
-    fn reach_fences_after(&mut self, place: usize) {
-        if std::mem::replace(&mut self.marks[place].led_to_fences, true) {
-            return;
-        }
-        for &fence in &self.relations.fences {
-            if self.relations.happens_before(place, fence) {
-                self.reach(fence);
-            }
-        }
-    }
-
-    fn reach(&mut self, place: usize) {
-        if !std::mem::replace(&mut self.marks[place].reached, true) {
-            self.to_visit.push(place);
+        let located = self.locations.entry(source.location).or_default();
+        located.sources.add(source.moment());
+        let is_lowest = lower(&mut located.lowest_rank, source.rank);
+        let is_lowest_fenced = is_fenced && lower(&mut located.lowest_fenced_rank, source.rank);
+        if source.is_stale && (is_lowest || is_lowest_fenced) {
+            let mut earlier = self.events[..self.first_place].iter();
+            let missed = earlier.position(|event| source.is_coherence_before(event));
+            self.first_place = missed.unwrap_or(self.first_place);
+            self.must_sweep_again = true;
         }
     }
 }

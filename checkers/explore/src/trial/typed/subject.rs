@@ -14,7 +14,8 @@ use crate::trial::subject::{OpOf, Subject};
 /// `P` points to the subject. Deriving scenarios needs only a reference, and running them an `Arc`.
 pub(crate) struct TypedSubject<P: Deref<Target: Subject>> {
     pub(super) subject: P,
-    operations: Arc<Interner<OpOf<P::Target>>>,
+    /// Each has its `Debug` text, since equal operations may still be performed in other ways.
+    operations: Arc<Interner<(OpOf<P::Target>, Arc<str>)>>,
 }
 
 impl<S: Subject, P: Deref<Target = S>> TypedSubject<P> {
@@ -28,7 +29,8 @@ impl<S: Subject, P: Deref<Target = S>> TypedSubject<P> {
     }
 
     pub(super) fn index(&self, op: OpOf<S>) -> OpIndex {
-        OpIndex(self.operations.number(op))
+        let text = format!("{op:?}");
+        OpIndex(self.operations.number((op, text.into())))
     }
 
     pub(super) fn indices(&self, ops: &[OpOf<S>]) -> Vec<OpIndex> {
@@ -36,7 +38,8 @@ impl<S: Subject, P: Deref<Target = S>> TypedSubject<P> {
     }
 
     pub(super) fn op(&self, index: OpIndex) -> OpOf<S> {
-        self.operations.value(index.0)
+        let (op, _text) = self.operations.value(index.0);
+        op
     }
 
     pub fn erase(&self, scenario: &Scenario<OpOf<S>>) -> AnyScenario {
