@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use linpoint_containers::StackHandle;
 use linpoint_explore::sync::atomic::AtomicUsize;
-use linpoint_explore::{Effort, Instance, Outcome, Scenario, Settings, Subject, Trial};
+use linpoint_explore::{Effort, Instance, NamedSettings, Outcome, Scenario, Subject, Trial};
 use linpoint_history::Engine;
 use linpoint_peers::Target::{AtLeast, AtMost};
 use linpoint_peers::{arguments, report, seconds};
@@ -29,7 +29,7 @@ impl Subject for WaitFree {
         Stack::new()
     }
 
-    fn open(&self, scenario: &Scenario<StackOp<usize>>, _: &Settings) -> Opened<Self::Handle> {
+    fn open(&self, scenario: &Scenario<StackOp<usize>>, _: &NamedSettings) -> Opened<Self::Handle> {
         let stack = linpoint_containers::Stack::with_settings(scenario.threads.len(), self.0)?;
         Ok(scenario.threads.iter().map(|_| stack.handle()).collect::<Result<_, _>>()?)
     }
@@ -72,7 +72,7 @@ impl Subject for Treiber {
         Stack::new()
     }
 
-    fn open(&self, scenario: &Scenario<StackOp<usize>>, _: &Settings) -> Opened<Self::Handle> {
+    fn open(&self, scenario: &Scenario<StackOp<usize>>, _: &NamedSettings) -> Opened<Self::Handle> {
         Ok(std::iter::repeat_n(Self::Handle::default(), scenario.threads.len()).collect())
     }
 

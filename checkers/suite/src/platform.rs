@@ -9,7 +9,7 @@ use linpoint_containers::{AtomicWord, Event, Name, Platform};
 use linpoint_explore::sync::atomic::{self, AtomicUsize};
 use linpoint_explore::sync::{self, Label, Path, alloc};
 
-/// The platform on which shuttle and loom can see every step of a container.
+/// The platform on which the systematic engines can see every step of a container.
 #[derive(Clone, Copy, Debug)]
 pub struct Checked;
 

@@ -202,3 +202,14 @@ fn the_axioms_agree_with_herd() {
     }
     println!("{} tests agree", files.len());
 }
+
+#[test]
+fn a_long_row_of_equal_loads_is_not_taken_for_a_loop_that_waits() {
+    let loads = format!("int n = 0; {}", "n = n + load(x, RLX); ".repeat(60));
+    let only_the_last_sees_it = program(&["store(x, 1, RLX);", &loads], "1:n=1");
+    assert_eq!(run(&only_the_last_sees_it, MOST_EXECUTIONS).unwrap().holds, Some(true));
+
+    let long = program(&[&"*x = 1; ".repeat(20_000)], "x=1");
+    let found = run(&long, MOST_EXECUTIONS).unwrap();
+    assert_eq!((found.holds, found.exhausted), (Some(true), true));
+}
