@@ -127,7 +127,7 @@ impl Mailbox {
 }
 
 #[test]
-fn a_weak_ordering_is_caught_by_loom() {
+fn a_weak_ordering_is_caught() {
     const WRITE: RegisterOp<i64> = RegisterOp::Write(Some(Mailbox::MESSAGE));
     let folder = tempfile::tempdir().unwrap();
     let test = |publish| {
@@ -142,7 +142,7 @@ fn a_weak_ordering_is_caught_by_loom() {
     let Err(Problem::Violated { failure, .. }) = test(Relaxed).try_run() else {
         panic!("the weak ordering is missed")
     };
-    assert_eq!(failure.replay.engine, Engine::Loom);
+    assert_eq!(failure.replay.engine, Engine::Rc11);
     test(Release).run();
 }
 
@@ -189,6 +189,47 @@ fn an_own_model_is_checked_and_replayed() {
     assert!(test(book_on_a_copy).try_replay(&file).unwrap_err().to_string().contains("Book("));
     test(book_under_the_lock).replay(&file);
     test(book_under_the_lock).run();
+}
+
+/// An increment, in one of two ways that its model takes for the same operation.
+#[derive(Clone, Debug)]
+struct Increment {
+    is_racy: bool,
+}
+
+impl PartialEq for Increment {
+    fn eq(&self, _other: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Increment {}
+
+impl std::hash::Hash for Increment {
+    fn hash<H: std::hash::Hasher>(&self, _state: &mut H) {}
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Count(i64);
+
+impl Model for Count {
+    type Op = Increment;
+    type Ret = i64;
+
+    fn apply(&mut self, _op: &Increment) -> i64 {
+        self.0 += 1;
+        self.0 - 1
+    }
+}
+
+#[test]
+fn operations_that_are_equal_are_each_performed_as_given() {
+    let folder = tempfile::tempdir().unwrap();
+    let operations = [false, true].map(|is_racy| Increment { is_racy });
+    let test = Test::with_model(Count(0), operations, AtomicI64::default, |total, op| {
+        if op.is_racy { racy_add(total, 1) } else { looping_add(total, 1) }
+    });
+    assert!(matches!(test.save_in(folder.path()).try_run(), Err(Problem::Violated { .. })));
 }
 
 #[test]

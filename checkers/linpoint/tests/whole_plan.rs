@@ -134,8 +134,12 @@ fn a_variant_is_run_with_its_settings() {
     };
     let test = || Test::with_settings(Counter::default(), new, racy_when_slow);
     run(test()).unwrap();
-    for variant in [Variant::Smallest, Variant::SlowThread(1), Variant::Paced("back-off")] {
-        assert_violated(run(test().variant(variant, [("retries", 0)])), "not linearizable");
+    let slow_threads = [1, 2].map(Variant::SlowThread);
+    for variant in [Variant::Smallest, Variant::Paced("back-off")].into_iter().chain(slow_threads) {
+        let varied = || test().variant(variant, [("retries", 0)]);
+        assert_violated(run(varied()), "not linearizable");
+        let alone = varied().without_derived_scenarios().scenario(two_additions());
+        assert_violated(run(alone), "not linearizable");
     }
 }
 
@@ -156,7 +160,10 @@ fn addresses_can_be_reused() {
         Test::new(Counter::default(), AtomicI64::default, wrong_if_reused).without_real_threads()
     };
     assert_eq!(run(test()).unwrap().rounds, 0);
-    assert_violated(run(test().variant(Variant::AddressesReused, [])), "not linearizable");
+    let reusing = || test().variant(Variant::AddressesReused, []);
+    assert_violated(run(reusing()), "not linearizable");
+    let alone = reusing().without_derived_scenarios().scenario(two_additions());
+    assert_violated(run(alone), "not linearizable");
 }
 
 #[test]
@@ -186,6 +193,54 @@ fn a_long_scenario_is_run() {
         Scenario::new("long", vec![vec![CounterOp::Add(1_000); 12], vec![CounterOp::Add(1)]]);
     run(test()).unwrap();
     assert_violated(run(test().long_scenario(long)), "not linearizable");
+}
+
+#[test]
+fn a_scenario_that_shows_the_engines_nothing_does_not_hide_another() {
+    let test = Test::new(Counter::default(), AtomicI64::default, racy_call)
+        .without_derived_scenarios()
+        .scenario(Scenario::new("idle", vec![Vec::new(); 2]))
+        .long_scenario(two_additions());
+    assert_violated(run(test), "under rc11");
+}
+
+#[test]
+fn a_scenario_that_nothing_can_judge_is_no_pass() {
+    let reads_nothing = |total: &AtomicI64, op: &CounterOp| match op {
+        CounterOp::Read => 7,
+        CounterOp::Add(_) => call(total, op),
+    };
+    let test = Test::new(Counter::default(), AtomicI64::default, reads_nothing)
+        .without_derived_scenarios()
+        .without_real_threads()
+        .scenario(two_additions())
+        .scenario(Scenario::new("reads", vec![vec![CounterOp::Read]; 2]));
+    assert!(matches!(run(test), Err(Problem::Unrunnable(Error::NotInstrumented(_)))));
+}
+
+#[test]
+fn progress_is_tested_on_added_scenarios() {
+    const LARGE: CounterOp = CounterOp::Add(777);
+    let locks_when_large = |(total, lock): &(AtomicI64, Mutex<()>), op: &CounterOp| {
+        let _guard = (*op == LARGE).then(|| lock.lock().unwrap());
+        call(total, op)
+    };
+    let test = Test::new(Counter::default(), Default::default, locks_when_large)
+        .without_derived_scenarios()
+        .scenario(Scenario::new("large", vec![vec![LARGE]; 2]))
+        .progress(Progress::LockFree);
+    assert!(matches!(run(test), Err(Problem::Violated { .. })));
+}
+
+#[test]
+fn a_step_bound_is_tested_although_no_call_writes() {
+    let reads_twice = |total: &AtomicI64, op: &CounterOp| call(total, op).max(call(total, op));
+    let within = |steps| {
+        let test = Test::new(Counter::default(), AtomicI64::default, reads_twice);
+        run(test.only(|op| *op == CounterOp::Read).wait_free_within(move |_, _| steps))
+    };
+    assert!(matches!(within(1), Err(Problem::Violated { .. })));
+    within(usize::MAX).unwrap();
 }
 
 /// A counter whose helper thread must start before any call can go on.

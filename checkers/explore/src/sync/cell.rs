@@ -29,6 +29,13 @@ impl CheckedCell {
     fn access(&self, writes: bool) {
         lifetimes::cell_accessed(&self.binding, &self.origin, writes, Location::caller());
     }
+
+    /// Exclusive access must come after every other use, and before the next, as if the cell were
+    /// dropped and made again.
+    fn take_over(&mut self) {
+        try_with(|execution| execution.drop_cell(&self.binding, &self.origin));
+        self.binding = Binding::noting_its_birth();
+    }
 }
 
 impl Drop for CheckedCell {
@@ -75,6 +82,7 @@ impl<T: ?Sized> UnsafeCell<T> {
 
     /// The value, which nobody else can reach.
     pub fn get_mut(&mut self) -> &mut T {
+        self.checked.take_over();
         self.value.get_mut()
     }
 }

@@ -5,6 +5,7 @@ mod harness;
 mod memory;
 mod no_false_pass;
 mod random_schedules;
+mod second_opinions;
 mod shrinking;
 mod starvation;
 mod waiting;

@@ -24,7 +24,11 @@ impl Clock {
 
     #[inline]
     pub fn set(&mut self, moment: Moment) {
-        self.0[moment.thread] = moment.number;
+        // Writing the one entry alone would stall the vector load that soon follows.
+        for (thread, entry) in (0u32..).zip(&mut self.0) {
+            let is_set = u32::from(thread == moment.thread as u32).wrapping_neg();
+            *entry = (*entry & !is_set) | (moment.number & is_set);
+        }
     }
 
     #[inline]

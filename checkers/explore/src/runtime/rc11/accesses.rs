@@ -64,6 +64,10 @@ impl Execution {
         let patience = &rc11.patience[request.thread];
         ways.retain(|way| match patience.permission(*way, request.word, request.source) {
             Permission::Granted => true,
+            Permission::GrantedOnceMore => {
+                rc11.is_approximate = true;
+                true
+            }
             Permission::Needless => false,
             Permission::Withheld => {
                 rc11.is_approximate = true;
@@ -83,10 +87,10 @@ impl Execution {
     ) -> Happening {
         let Request { thread, word, source, .. } = *request;
         let rc11 = self.engine();
-        if let Some(store) = way.missed {
-            rc11.patience[thread].note_miss(word, store, is_alone);
-        }
-        let begins_a_run = way.is_spurious && rc11.patience[thread].note_failure(word, source);
+        let patience = &mut rc11.patience[thread];
+        let goes_on_missing =
+            way.missed.is_some_and(|store| patience.note_miss(word, store, is_alone));
+        let goes_on_failing = way.is_spurious && patience.note_failure(word, source);
         let oddity = if way.staleness > 0 {
             let [taken, missed] = rc11.graph.around(request, way.staleness);
             if request.access.reads() {
@@ -95,9 +99,9 @@ impl Execution {
                 Oddity::EarlyStore { before: missed }
             }
         } else {
-            Oddity::SpuriousFailure { goes_on: begins_a_run }
+            Oddity::SpuriousFailure { goes_on: goes_on_failing }
         };
-        if begins_a_run {
+        if goes_on_missing || goes_on_failing {
             let probe = &mut self.running_thread().probe;
             probe.renew();
             probe.begin();

@@ -7,8 +7,8 @@ use crate::memory::label::Source;
 use crate::memory::object::ObjectId;
 use crate::memory::rc11::graph::Alternative;
 
-/// One call may choose to miss one store this often. If it could once more, the search is not
-/// exhaustive.
+/// One call may choose to miss one store this often. If it does once more, it goes on missing it
+/// for as long as its loop is followed, and the search is not exhaustive.
 const MOST_MISSES: usize = 6;
 /// A weak compare-and-swap that fails spuriously a second time goes on failing until this many.
 const LONGEST_RUN_OF_FAILURES: usize = 16;
@@ -35,6 +35,8 @@ struct Failures {
 
 pub(super) enum Permission {
     Granted,
+    /// It stands for all the longer runs, of which only one is tried.
+    GrantedOnceMore,
     /// Nothing is lost by refusing it, since the thread would only repeat itself.
     Needless,
     /// It is refused, although it might lead somewhere new.
@@ -72,7 +74,8 @@ impl Patience {
         }
         match self.miss(way) {
             Some(miss) if miss.is_visible => Permission::Needless,
-            Some(miss) if miss.times >= MOST_MISSES => Permission::Withheld,
+            Some(miss) if miss.times == MOST_MISSES => Permission::GrantedOnceMore,
+            Some(miss) if miss.times > MOST_MISSES => Permission::Withheld,
             _ => Permission::Granted,
         }
     }
@@ -88,22 +91,27 @@ impl Patience {
         repeats && (way.missed.is_none() || stays_stale) && (!way.is_spurious || keeps_failing)
     }
 
-    /// Notes a stale access. `is_alone` says that the thread is going round a loop alone.
-    pub fn note_miss(&mut self, word: ObjectId, store: u32, is_alone: bool) {
+    /// Notes a stale access, and says whether it begins a run of them. `is_alone` says that the
+    /// thread is going round a loop alone.
+    pub fn note_miss(&mut self, word: ObjectId, store: u32, is_alone: bool) -> bool {
         let waits = self.waits;
         match self.misses.iter_mut().find(|miss| miss.store == store) {
             Some(miss) => {
                 miss.times += usize::from(!is_alone);
                 miss.is_in_loop |= is_alone || waits > miss.waits_before;
+                !is_alone && miss.times == MOST_MISSES + 1
             }
-            None => self.misses.push(Miss {
-                word,
-                store,
-                times: 1,
-                waits_before: waits,
-                is_in_loop: false,
-                is_visible: false,
-            }),
+            None => {
+                self.misses.push(Miss {
+                    word,
+                    store,
+                    times: 1,
+                    waits_before: waits,
+                    is_in_loop: false,
+                    is_visible: false,
+                });
+                false
+            }
         }
     }
 

@@ -66,19 +66,17 @@ impl Execution {
         let last_place = self.log.iter().rfind(|entry| entry.thread == self.running);
         let places = [race.earlier.source, last_place.map(|entry| entry.source)];
         let Some(rc11) = &mut self.rc11 else { return };
-        if ends_object {
-            match is_ordered_by_an_arc(places) {
-                Some(false) => {}
-                Some(true) => return,
-                None => {
-                    rc11.is_approximate = true;
-                    return;
-                }
-            }
+        if rc11.purpose == Purpose::Outcomes {
+            rc11.race.get_or_insert(race);
+            return;
         }
-        rc11.race.get_or_insert(race);
-        if rc11.purpose == Purpose::Calls {
-            self.fail(Fault::DataRace(race.object));
+        match is_ordered_by_an_arc(places) {
+            Some(true) => {}
+            None if ends_object => rc11.is_approximate = true,
+            Some(false) | None => {
+                rc11.race.get_or_insert(race);
+                self.fail(Fault::DataRace(race.object));
+            }
         }
     }
 
@@ -100,7 +98,7 @@ impl Execution {
     }
 }
 
-/// Whether the running destructor is that of an `Arc`'s value, or `None` if the program has no
+/// Whether the running code is in the destructor of an `Arc`'s value, or `None` if there are no
 /// symbols to tell by. A backtrace is slow, so a yes is remembered for these `places`: that of the
 /// earlier use, and that of the dropping thread's last step.
 #[inline(never)]
