@@ -11,8 +11,9 @@ use linpoint_history::{Consistency, Engine};
 use linpoint_spec::RegisterOp::{Read, Write};
 use quickcheck::{Arbitrary, Gen};
 
+use crate::check::Check;
 use crate::definition::Definition;
-use crate::exhibits::lagging_register;
+use crate::exhibits::{lagging_register, weak_memory};
 use crate::gate::{CheckResult, Gate, Options, Tier};
 use crate::job::Job;
 use crate::paths::{ANY_THREAD, path_of};
@@ -121,6 +122,32 @@ fn a_sequentially_consistent_object_is_caught_in_both_thread_orders() {
             assert_eq!(verdict(Consistency::Linearizable, engine, &threads), Verdict::Violated);
             assert_eq!(verdict(Consistency::Sequential, engine, &threads), Verdict::Holds);
         }
+    }
+}
+
+/// Runs the one scenario of a weak-memory exhibit.
+fn run_only_scenario(entry: &Entry, engine: Engine) -> Outcome {
+    let mut jobs = entry.jobs(whole(Tier::Quick, 0));
+    jobs.retain(|job| job.engine == engine && job.check != Check::Progress);
+    assert_eq!(jobs.len(), 1, "{}", entry.name);
+    (jobs[0].run)().unwrap()
+}
+
+#[test]
+fn each_weak_memory_exhibit_is_caught_by_rc11_and_by_no_interleaving() {
+    for entry in weak_memory::all::<false>() {
+        let verdict = |engine| run_only_scenario(&entry, engine).verdict();
+        assert_eq!(verdict(Engine::Rc11), Verdict::Violated, "{}", entry.name);
+        assert_eq!(verdict(Engine::Shuttle), Verdict::Holds, "{}", entry.name);
+    }
+}
+
+#[test]
+fn each_weak_memory_exhibit_holds_once_its_fault_is_corrected() {
+    for entry in weak_memory::all::<true>() {
+        let outcome = run_only_scenario(&entry, Engine::Rc11);
+        assert_eq!(outcome.verdict(), Verdict::Holds, "{}: {outcome:#?}", entry.name);
+        assert!(outcome.exhausted, "{}", entry.name);
     }
 }
 

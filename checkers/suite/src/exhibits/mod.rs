@@ -16,11 +16,12 @@ mod stack_never_helps;
 mod support;
 mod table_remove;
 mod ticket_ring;
+pub(crate) mod weak_memory;
 
 use crate::Entry;
 
 pub(crate) fn all() -> Vec<Entry> {
-    vec![
+    let mut entries = vec![
         // These are the classic mistakes.
         mcas_without_association::entry(),
         stack_aba::entry(),
@@ -37,5 +38,7 @@ pub(crate) fn all() -> Vec<Entry> {
         map_deleted_pair::entry(),
         merge_loses_element::entry(),
         record_freed_early::entry(),
-    ]
+    ];
+    entries.extend(weak_memory::all::<false>());
+    entries
 }
