@@ -41,7 +41,7 @@ fn a_subject_that_is_not_deterministic_gets_no_pass() {
 #[test]
 fn a_budget_that_runs_out_is_no_pass() {
     let mut effort = quick();
-    for search in [&mut effort.shuttle, &mut effort.loom] {
+    for search in [&mut effort.rc11, &mut effort.shuttle, &mut effort.loom] {
         search.unbounded = 1;
         search.for_least_bound = 1;
     }

@@ -38,7 +38,9 @@ impl Runner {
 
     pub fn everything(mut self) -> Result<Coverage, Problem> {
         let runs = self.planner.runs(&self.allowance);
-        if runs.is_empty() {
+        let tests_progress_alone =
+            self.planner.claimed_progress().is_some() && !self.options.exhaustive;
+        if runs.is_empty() && !tests_progress_alone {
             return Err(Error::NoCalls.into());
         }
         // These scenarios show whether the engines can see into the structure.

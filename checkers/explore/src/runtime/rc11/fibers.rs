@@ -5,7 +5,7 @@
 use std::cell::{Cell, RefCell};
 
 use corosensei::stack::DefaultStack;
-use corosensei::{Coroutine, CoroutineResult, Yielder};
+use corosensei::{Coroutine, Yielder};
 
 use crate::memory::thread_set::MAX_THREADS;
 use crate::runtime::coroutines::{keep_stack, take_stack};
@@ -32,20 +32,25 @@ pub(crate) fn spawn(thread: usize, life: impl FnOnce() + 'static) {
 /// Runs whichever thread has the turn, until all have finished.
 pub(crate) fn run_to_the_end() {
     let mut fibers: [Option<Fiber>; MAX_THREADS] = Default::default();
-    loop {
-        SPAWNED.with_borrow_mut(|spawned| {
-            for (thread, fiber) in spawned.drain(..) {
-                fibers[thread] = Some(fiber);
-            }
-        });
-        let slot = &mut fibers[with(|execution| execution.running)];
-        let Some(fiber) = slot else { return };
-        let result = fiber.resume(());
-        YIELDER.set(std::ptr::null());
-        if let CoroutineResult::Return(()) = result {
-            keep_stack(slot.take().expect("the fiber has just run").into_stack());
-        }
+    while resume_running(&mut fibers) {}
+    // A stack tells who made an object, so none may be used again within the execution.
+    for fiber in fibers.into_iter().flatten().filter(Fiber::done) {
+        keep_stack(fiber.into_stack());
     }
+}
+
+/// Says whether the thread that has the turn had anything left to run.
+fn resume_running(fibers: &mut [Option<Fiber>; MAX_THREADS]) -> bool {
+    SPAWNED.with_borrow_mut(|spawned| {
+        for (thread, fiber) in spawned.drain(..) {
+            fibers[thread] = Some(fiber);
+        }
+    });
+    let running = fibers[with(|execution| execution.running)].as_mut();
+    let Some(fiber) = running.filter(|fiber| !fiber.done()) else { return false };
+    fiber.resume(());
+    YIELDER.set(std::ptr::null());
+    true
 }
 
 /// Leaves the running fiber, and returns when it has the turn again.
