@@ -72,9 +72,10 @@ pub struct Allowance {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Economy {
     /// The executions that all of a subject's scenarios share, for each kind of search.
-    unbounded: u64,
-    /// In place of that for rc11's attempts to exhaust the pairs, which carry the verdict.
-    for_pairs: u64,
+    /// Few samples can be exhausted, so rc11 spends most on the pairs.
+    to_exhaust_pairs: u64,
+    to_exhaust_samples: u64,
+    shuttle_unbounded: u64,
     deeper_bounds: u64,
     random_schedules: u64,
     loom_deeper_bounds: u64,
@@ -85,8 +86,9 @@ pub struct Economy {
 impl Economy {
     /// The gate's, beside [`Allowance::quick`].
     pub const QUICK: Self = Self {
-        unbounded: 120_000,
-        for_pairs: 400_000,
+        to_exhaust_pairs: 360_000,
+        to_exhaust_samples: 30_000,
+        shuttle_unbounded: 120_000,
         deeper_bounds: 240_000,
         random_schedules: 30_000,
         loom_deeper_bounds: 12_000,
@@ -94,8 +96,9 @@ impl Economy {
     };
     /// The gate's, beside [`Allowance::full`].
     pub const FULL: Self = Self {
-        unbounded: u64::MAX,
-        for_pairs: u64::MAX,
+        to_exhaust_pairs: u64::MAX,
+        to_exhaust_samples: u64::MAX,
+        shuttle_unbounded: u64::MAX,
         deeper_bounds: u64::MAX,
         random_schedules: u64::MAX,
         loom_deeper_bounds: 80_000,
@@ -106,15 +109,15 @@ impl Economy {
         let share = |executions: &mut u64, for_subject: u64| {
             *executions = (for_subject / demand.scenarios as u64).min(*executions);
         };
-        let whole = effort.rc11.unbounded;
         match demand.family {
             Family::Pair | Family::Sampled | Family::Wide => {
+                let is_pair = demand.family == Family::Pair;
+                let for_rc11 =
+                    if is_pair { self.to_exhaust_pairs } else { self.to_exhaust_samples };
+                share(&mut effort.rc11.unbounded, for_rc11);
+                share(&mut effort.shuttle.unbounded, self.shuttle_unbounded);
                 for search in effort.our_searches() {
-                    share(&mut search.unbounded, self.unbounded);
                     share(&mut search.for_deeper_bounds, self.deeper_bounds);
-                }
-                if demand.family == Family::Pair {
-                    effort.rc11.unbounded = whole.min(self.for_pairs / demand.scenarios as u64);
                 }
                 share(&mut effort.random_schedules, self.random_schedules);
                 share(&mut effort.loom.for_deeper_bounds, self.loom_deeper_bounds);
@@ -242,7 +245,7 @@ mod tests {
         let pair = Demand { threads: 2, ..on_three_threads(Family::Pair) };
         assert_eq!(alone.effort_for(pair), alone.effort);
         let shared = among_many.effort_for(pair).rc11;
-        assert_eq!(shared.unbounded, 400);
+        assert_eq!(shared.unbounded, 360);
         assert_eq!(shared.least_bound, alone.effort.rc11.least_bound);
         assert_eq!(shared.for_least_bound, alone.effort.rc11.for_least_bound);
     }
