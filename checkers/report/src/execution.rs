@@ -100,7 +100,8 @@ fn call_rows(trace: &Trace) -> Vec<Row> {
     rows
 }
 
-/// Work that a thread does before its first access is shown with that access, where it takes effect.
+/// Work that a thread does before its first access is shown with that access, where it takes
+/// effect.
 pub(crate) fn in_effective_order(steps: &[Step]) -> Vec<&Step> {
     let is_local =
         |step: &Step| matches!(step.action, Action::Allocate { .. } | Action::Mark { .. });

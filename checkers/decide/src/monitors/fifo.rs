@@ -2,8 +2,8 @@
 //!
 //! A value must come before another if it was added before the other's addition began, or if one
 //! of its turns at the front (a peek or its removal) ended before one of the other's began. Any
-//! order that keeps both relations gives a legal history, with each operation as early as it can be.
-//! So values that nothing must precede are taken away, and what is left over holds a cycle.
+//! order that keeps both relations gives a legal history, with each operation as early as it can
+//! be. So values that nothing must precede are taken away, and what is left over holds a cycle.
 
 use super::lives::{Clash, Lives};
 use super::{PARALLEL_FROM, sorted};

@@ -1,7 +1,8 @@
 //! A smaller model of `kv` for the general search to work on.
 //!
 //! Appends that overlap can be made in any order, and each order gives another string. But a string
-//! matters only while it is the start of one that some `get` returned. All others are one state here.
+//! matters only while it is the start of one that some `get` returned. All others are one state
+//! here.
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;

@@ -95,7 +95,10 @@ pub(super) fn fault(execution: &Execution) -> Option<String> {
         Fault::DataRace(_) => execution.rc11.as_ref()?.race.map(race),
         Fault::UseAfterFree(object) | Fault::DoubleFree(object) => {
             // A block whose address is reused may have been freed in an earlier life too.
-            let is_its_birth = |entry: &LogEntry| matches!(entry.happening, Happening::Allocate { block, .. } if block == object);
+            let is_its_birth = |entry: &LogEntry| match entry.happening {
+                Happening::Allocate { block, .. } => block == object,
+                _ => false,
+            };
             let life = execution.log.iter().rposition(is_its_birth).unwrap_or(0);
             ending(&execution.log[life..], object)
         }

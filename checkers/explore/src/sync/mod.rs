@@ -1,8 +1,8 @@
 //! The checked platform: drop-in types that the systematic engines can see into.
 //!
 //! Each chooses its engine when it is used. Outside the systematic engines it behaves as its
-//! counterpart in `std` does, so one binary runs every engine. They are larger and slower than those, so a
-//! crate that ships uses them under `#[cfg(test)]`.
+//! counterpart in `std` does, so one binary runs every engine. They are larger and slower than
+//! those, so a crate that ships uses them under `#[cfg(test)]`.
 
 pub mod alloc;
 pub mod atomic;

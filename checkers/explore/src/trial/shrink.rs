@@ -25,7 +25,8 @@ enum Cut {
 }
 
 impl Cut {
-    /// Every cut that leaves each thread a call. Threads come first, and later calls before earlier.
+    /// Every cut that leaves each thread a call. Threads come first, and later calls before
+    /// earlier.
     fn all(scenario: &AnyScenario) -> Vec<Self> {
         let mut cuts = Vec::new();
         if scenario.threads.len() > 1 {

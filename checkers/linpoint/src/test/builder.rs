@@ -182,17 +182,17 @@ impl<M: Workload + Encoding, T: Send + Sync + 'static> Test<M, T> {
         self
     }
 
-    /// Insists that every pair of operations, and every [`scenario`](Test::scenario), is searched to
-    /// the end under weak memory, and to at least one preemption by loom.
-    /// A black box is then an error, and a scenario that is too large has no verdict.
+    /// Insists that every pair of operations, and every [`scenario`](Test::scenario), is searched
+    /// to the end under weak memory, and to at least one preemption by loom. A black box is then an
+    /// error, and a scenario that is too large has no verdict.
     pub fn exhaustive(mut self) -> Self {
         self.options.exhaustive = true;
         self
     }
 
-    /// Insists, as the gate does, that the search covers one preemption even in the longest scenarios,
-    /// and loom in added ones of three threads. If the structure waits a lot, that may take long
-    /// or end with no verdict.
+    /// Insists, as the gate does, that the search covers one preemption even in the longest
+    /// scenarios, and loom in added ones of three threads. If the structure waits a lot, that may
+    /// take long or end with no verdict.
     pub fn strict(mut self) -> Self {
         self.options.strict = true;
         self

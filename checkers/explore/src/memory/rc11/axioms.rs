@@ -1,8 +1,8 @@
 //! The axioms that a stale access can break: coherence, and that `psc` has no cycle.
 //!
 //! Every edge of either goes forward in the order of execution, but for those of coherence that
-//! leave a stale access. So a cycle must pass through such an access, or through a SeqCst fence that
-//! happens before one, and the search for it starts there.
+//! leave a stale access. So a cycle must pass through such an access, or through a SeqCst fence
+//! that happens before one, and the search for it starts there.
 //!
 //! In the paper's terms, with `hb` for happens-before and `eco` for extended coherence:
 //!

@@ -56,8 +56,9 @@ fn resume_running(fibers: &mut [Option<Fiber>; MAX_THREADS]) -> bool {
 /// Leaves the running fiber, and returns when it has the turn again.
 pub(in crate::runtime) fn switch() {
     let yielder = YIELDER.get();
-    // SAFETY: the pointer is null unless a fiber is running, and then it is to that fiber's yielder,
-    // which lives as long as the fiber does. Each fiber sets it whenever it starts or resumes.
+    // SAFETY: the pointer is null unless a fiber is running, and then it is to that fiber's
+    // yielder, which lives as long as the fiber does. Each fiber sets it whenever it starts or
+    // resumes.
     unsafe { yielder.as_ref() }.expect("only a fiber takes turns").suspend(());
     YIELDER.set(yielder);
 }

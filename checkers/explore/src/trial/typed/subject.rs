@@ -11,11 +11,13 @@ use crate::trial::erased::{AnyScenario, AnySubject, OpIndex, Prepared, Vocabular
 use crate::trial::scenario::Scenario;
 use crate::trial::subject::{OpOf, Subject};
 
+/// An operation with its `Debug` text, since equal operations may still be performed in other ways.
+type Spelt<Op> = (Op, Arc<str>);
+
 /// `P` points to the subject. Deriving scenarios needs only a reference, and running them an `Arc`.
 pub(crate) struct TypedSubject<P: Deref<Target: Subject>> {
     pub(super) subject: P,
-    /// Each has its `Debug` text, since equal operations may still be performed in other ways.
-    operations: Arc<Interner<(OpOf<P::Target>, Arc<str>)>>,
+    operations: Arc<Interner<Spelt<OpOf<P::Target>>>>,
 }
 
 impl<S: Subject, P: Deref<Target = S>> TypedSubject<P> {
