@@ -181,8 +181,10 @@ macro_rules! survives_drops_that_panic {
                 });
                 assert!(panicked.iter().sum::<usize>() > 0);
                 // Calls that retire nothing that could panic, so that the last drop leaks nothing.
+                // They visit every key, since under contention a removed pair may stay in the map
+                // until its slot next changes.
                 for mut $handle in std::iter::from_fn(|| last.handle().ok()).collect::<Vec<_>>() {
-                    for $key in 0..400 {
+                    for $key in 0..THREADS * VALUES + 400 {
                         let $value = Explosive($key, None);
                         let _ = (panics(|| $add), panics(|| $remove));
                     }
